@@ -1,0 +1,26 @@
+"""The two ways in which a call refuses."""
+
+
+class InputError(ValueError):
+    """An argument is malformed or out of range. The message says what is allowed."""
+
+    __module__ = "nonpoly"
+
+
+class PrecisionError(ArithmeticError):
+    """The result cannot be proven within the limits of precision and time."""
+
+    __module__ = "nonpoly"
+
+
+class UndecidedError(Exception):
+    """Internal: a sign was not certain. The caller retries with more bits or steps aside."""
+
+
+def quoted(value: object) -> str:
+    """A short form of any value, for a message."""
+    try:
+        text = repr(value[:80] if isinstance(value, str) else value)
+    except ValueError:  # Python does not print integers of more than 4300 digits.
+        return "a very long number"
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,46 @@
+"""Every stated limit. docs/limits.md lists them for users."""
+
+from nonpoly._errors import PrecisionError
+
+DIGITS = 100_000
+LEVEL = 100_000
+LEVELS_PER_CALL = 100_001
+ANGULAR_MOMENTUM = 100_000
+DIMENSION = 100_000
+GAMMA = ANGULAR_MOMENTUM + DIMENSION // 2
+BASIS_SIZE = 2_000
+HAMILTONIAN_SIZE = 200
+SYMBOLIC_INDEX = 60
+EXACT_DEGREE = 60
+SYMBOLIC_DEGREE = 2
+MOMENTS = 100
+QDM_POINTS = 2_000
+WAVEFUNCTION_POINTS = 1_000_000
+PLOT_LEVELS = 200
+
+NUMBER_LENGTH = 250_000
+NUMBER_EXPONENT = 250_000
+PARAMETER_LENGTH = 10_000
+PARAMETER_EXPONENT = 1_000
+
+FORMULA_LENGTH = 20_000
+FORMULA_DEGREE = 200
+FORMULA_NESTING = 50
+
+FILE_ROWS = 100_000
+FILE_BYTES = 50_000_000
+JOBS = 1_024
+
+LONG_JOB_SECONDS = 1_800
+
+
+def check_duration(estimated_seconds: float, allow_long: bool) -> None:
+    """Refuse a long job that the caller has not agreed to."""
+    if estimated_seconds <= LONG_JOB_SECONDS or allow_long:
+        return
+    hours = estimated_seconds / 3600
+    duration = f"{hours:.1f} hours" if hours < 1000 else f"{hours / 8766:.2g} years"
+    raise PrecisionError(
+        f"this job would take roughly {duration}; "
+        "to run it anyway pass allow_long=True (--allow-long on the command line)"
+    )

@@ -1,0 +1,1 @@
+"""The methods of the paper, and the two that it compares with."""

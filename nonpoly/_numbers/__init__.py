@@ -1,0 +1,1 @@
+"""Exact input, proven intervals and the control of precision."""

@@ -1,0 +1,1 @@
+"""The true spectrum. `proof` establishes every digit; `search` only proposes."""

@@ -1,0 +1,66 @@
+"""A problem on the half line, with rational coefficients, in the variable x = r²."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from flint import fmpq, fmpq_poly
+
+from nonpoly._numbers.decimals import as_fmpq
+from nonpoly._numbers.formula import Ratio
+from nonpoly._numbers.reals import rational_bounds
+from nonpoly._numbers.scales import exponent_of
+from nonpoly._problem import Problem, RationalPotential, coupling_of
+
+X = fmpq_poly([0, 1])
+
+
+class Couplings(NamedTuple):
+    lam: fmpq
+    g: fmpq
+    B: fmpq
+
+
+@dataclass(frozen=True)
+class Equation:
+    """4x f″ + 4ζ f′ + (E - V) f = 0 for ψ = r^(ζ-½) f(x), where V's denominator is positive.
+
+    Away from 0 the solver follows v = x^(c/2) f, with c = max(ζ - 1, 0). It obeys the same
+    equation with σ = ζ - c for ζ and U = V + c²/x for V, so a large ζ costs nothing.
+    `couplings` is set when V is the paper's potential.
+    """
+
+    potential: Ratio
+    zeta: fmpq
+    couplings: Couplings | None = None
+
+    @cached_property
+    def c(self) -> fmpq:
+        return max(self.zeta - 1, fmpq(0))
+
+    @cached_property
+    def sigma(self) -> fmpq:
+        return self.zeta - self.c
+
+    @cached_property
+    def effective(self) -> Ratio:
+        """U, with a denominator that is positive on x > 0."""
+        top, bottom = self.potential.top, self.potential.bottom
+        return Ratio(X * top + self.c**2 * bottom, X * bottom) if self.c else self.potential
+
+    def barrier(self, energy: fmpq) -> fmpq_poly:
+        """A polynomial with the sign of U - E on x > 0."""
+        return self.effective.top - energy * self.effective.bottom
+
+
+def equation_of(problem: Problem, zeta: fmpq, bits: int) -> tuple[Equation, fmpq]:
+    """An equation, and w ≤ 2^-bits: each level of the problem is 0 to w above the equation's.
+
+    w is 0 unless λ is irrational. Then λ is rounded down, and 0 ≤ x/(1 + gx) ≤ 1/g gives w.
+    """
+    if isinstance(problem, RationalPotential):
+        return Equation(problem._ratio(), zeta), fmpq(0)
+    g, B = as_fmpq(problem.g), as_fmpq(problem.B)
+    lam, lam_above = rational_bounds(coupling_of(problem), bits + max(0, 1 - exponent_of(g)))
+    potential = Ratio(fmpq_poly([0, B + lam, B * g]), fmpq_poly([1, g]))
+    return Equation(potential, zeta, Couplings(lam, g, B)), (lam_above - lam) / g

@@ -1,0 +1,139 @@
+"""Levels on the half line: pick a count by its cost, search, and prove."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from flint import arb, fmpq
+
+from nonpoly import _limits
+from nonpoly._errors import PrecisionError, UndecidedError
+from nonpoly._numbers.precision import Interval, endpoints, working_precision
+from nonpoly._numbers.scales import exponent_of, log2, square_root, two_to
+from nonpoly._solver.equation import Equation
+from nonpoly._solver.search.basis_method import (
+    MOST_ROWS,
+    BasisMethod,
+    basis_pass_seconds,
+    fits_floats,
+)
+from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
+from nonpoly._solver.search.wkb import Wells, half_waves_of, lowest_point, wells_holding
+
+# A whole solve, in counts at full precision; measured.
+_PASSES = 5
+# Below this the basis count is taken without pricing the Taylor count, which never costs less.
+_CHEAP_SECONDS = 0.008
+_LEAST_BITS = 24
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The cheaper count for one level: the basis count if `wells` is None."""
+
+    seconds: float
+    wells: Wells | None
+
+
+def prove_level(
+    method: BasisMethod | TaylorMethod, n: int, centre: fmpq, spacing: fmpq, bits: int, extra: int
+) -> Interval:
+    """Prove level n within 2^-bits spacings of `centre`, or raise UndecidedError."""
+    radius = spacing * two_to(-bits)
+    low, high = centre - radius, centre + radius
+    at_most_below_low = method.count(low, spacing, bits + extra, upper=True)
+    if at_most_below_low <= n < method.count(high, spacing, bits + extra, upper=False):
+        return low, high
+    raise UndecidedError
+
+
+class HalfLine:
+    """Solves one equation, and keeps what the next level or the next precision can reuse."""
+
+    def __init__(self, equation: Equation) -> None:
+        self.equation = equation
+        couplings = equation.couplings
+        usable = couplings is not None and fits_floats(couplings)
+        self.basis = BasisMethod(couplings, equation.zeta) if couplings and usable else None
+        self._wells: dict[int, Wells] = {}
+        self._taylor: tuple[int, TaylorMethod] | None = None
+        self._estimates: dict[int, tuple[fmpq, int]] = {}
+
+    @cached_property
+    def _floor(self) -> fmpq:
+        return lowest_point(self.equation)
+
+    def wells_for(self, n: int) -> Wells:
+        if n not in self._wells:
+            half_waves = half_waves_of(self.equation, n)
+            self._wells[n] = wells_holding(self.equation, self._floor, half_waves)
+        return self._wells[n]
+
+    def plan(self, n: int, bits: int) -> Plan:
+        if self._is_harmonic():
+            return Plan(1e-4, None)
+        rows = self.basis.rows_for_level(n, bits) if self.basis else MOST_ROWS
+        in_basis = _PASSES * basis_pass_seconds(rows, bits)
+        if self.basis:
+            in_basis += 40 * basis_pass_seconds(self.basis.rows_for_level(n, 20), 0) / 5
+        if rows < MOST_ROWS and in_basis < _CHEAP_SECONDS:
+            return Plan(in_basis, None)
+        wells = self.wells_for(n)
+        by_steps = _PASSES * len(wells.spans) * taylor_pass_seconds(self.equation, wells, bits)
+        return Plan(in_basis, None) if rows < MOST_ROWS and in_basis < by_steps else Plan(by_steps, wells)
+
+    def _is_harmonic(self) -> bool:
+        return self.equation.couplings is not None and not self.equation.couplings.lam
+
+    def bounds(self, n: int, bits: int, allow_long: bool) -> Interval:
+        """A proven interval round level n, about 2^-bits of its size or of a spacing wide."""
+        if self.equation.couplings and self._is_harmonic():
+            return _harmonic_level(self.equation.couplings.B, self.equation.zeta, n, bits)
+        plan = self.plan(n, bits)
+        _limits.check_duration(plan.seconds, allow_long)
+        if self.basis and plan.wells is None:
+            try:
+                return self.basis_bounds(self.basis, n, bits)
+            except UndecidedError:
+                seconds = taylor_pass_seconds(self.equation, self.wells_for(n), bits)
+                _limits.check_duration(_PASSES * seconds, allow_long)
+        return self.taylor_bounds(n, bits)
+
+    @staticmethod
+    def basis_bounds(method: BasisMethod, n: int, bits: int) -> Interval:
+        rough = method.locate(n)
+        bits = _bits_of_spacing(bits, method.in_energy(rough), method.spacing)
+        return prove_level(method, n, method.estimate(rough, bits + 3), method.spacing, bits, 0)
+
+    def taylor_method(self, n: int, bits: int) -> TaylorMethod:
+        """A mesh serves the levels near the one it was laid for, if those are high."""
+        if self._taylor is None or abs(n - self._taylor[0]) > n // 16:
+            self._taylor = n, TaylorMethod(self.equation, self.wells_for(n), bits)
+        return self._taylor[1]
+
+    def taylor_bounds(self, n: int, bits: int) -> Interval:
+        wells, method = self.wells_for(n), self.taylor_method(n, bits)
+        guess, known_bits = self._estimates.get(n, (wells.energy, 0))
+        bits = _bits_of_spacing(bits, guess, wells.spacing)
+        for extra in (0, 24, 96, 400, 1600, 6400):
+            try:
+                guess = method.estimate(n, guess, known_bits, wells.spacing, bits + 3 + extra)
+                interval = prove_level(method, n, guess, wells.spacing, bits, extra)
+            except UndecidedError:
+                known_bits = bits // 4
+            else:
+                self._estimates[n] = guess, bits
+                return interval
+        raise PrecisionError(f"could not prove level {n} on the half line to {bits} bits")
+
+
+def _bits_of_spacing(bits: int, energy: fmpq, spacing: fmpq) -> int:
+    """Bits of a spacing that give `bits` of the energy."""
+    return max(bits + 1 - int(max(log2(energy) - exponent_of(spacing), -4)), _LEAST_BITS)
+
+
+def _harmonic_level(B: fmpq, zeta: fmpq, n: int, bits: int) -> Interval:
+    in_beta = 2 * (2 * n + zeta)
+    if (beta := square_root(B)) is not None:
+        return beta * in_beta, beta * in_beta
+    with working_precision(bits + 8):
+        return endpoints(arb(B).sqrt() * in_beta)

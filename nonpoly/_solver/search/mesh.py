@@ -1,0 +1,157 @@
+"""The choice of Taylor steps, and of the precision that each needs. Constants are empirical."""
+
+import math
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from nonpoly._errors import PrecisionError
+from nonpoly._numbers.polynomials import proven_nonnegative
+from nonpoly._numbers.scales import (
+    exp2,
+    exponent_of,
+    floor_to,
+    from_float,
+    log2,
+    to_float,
+    two_to,
+)
+from nonpoly._solver.equation import Equation
+from nonpoly._solver.proof.taylor_step import Step, make_step, spread
+from nonpoly._solver.search.wkb import Span, Wells
+
+_BITS_PER_NAT = 1 / math.log(2)
+_WIDEST_SWING = 7.5  # (phase across a step)², with room below π² for a change of energy
+_ORIGIN_SPREAD = 0.75
+_LEAST_BITS = 12
+_MOST_STEPS = 2_000_000
+
+
+class StaleMeshError(Exception):
+    """The energy has moved too far from the one that the mesh was laid for."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Cell:
+    """A step, with K² = (length in r)²·(U - E) at the mesh's energy and how it moves with E."""
+
+    step: Step
+    mean: float
+    widest: float
+    per_spacing: float
+    tolerance: float
+    extra_bits: float
+
+
+class Mesh:
+    """Steps that run from both ends to a meeting point in one well, laid as they are needed."""
+
+    def __init__(self, equation: Equation, wells: Wells, span: Span, bits: int) -> None:
+        self.equation, self.wells = equation, wells
+        start, end = span
+        ratio = from_float(math.sqrt(to_float(start / end)))
+        centre = start + (end - start) * (1 + 3 * ratio) / (4 + 4 * ratio)  # the middle in r
+        self.meeting = floor_to(centre, exponent_of(end - start) - 6)
+        log_wavenumber = log2(equation.barrier(wells.energy)(centre) / equation.effective.bottom(centre) / centre) / 2 - 1
+        # Radians per unit of x at the meeting point; a shallow well has its width for a scale.
+        self.wavenumber = two_to(round(max(log_wavenumber, -log2(end - start))))
+        self._steepest = 16 + bits / 4
+        self._sides: dict[bool, list[_Cell]] = {True: [], False: []}
+        self._decay = {True: 0.0, False: 0.0}
+
+    def route(
+        self, inner: bool, energy: fmpq, bits: int, guard: int, reach: fmpq | None = None
+    ) -> list[tuple[Step, int]]:
+        """Steps from a wall or the origin to the meeting point, to fix E to 2^-bits of a spacing.
+
+        The wall is set where ψ² has fallen by 2^-bits, and precision falls with ψ². With `reach`
+        the fall is counted from that point, and the precision is kept throughout.
+        """
+        offset = to_float((energy - self.wells.energy) / self.wells.spacing)
+        edge = self.wells.spans[0][0] if inner else self.wells.spans[-1][1]
+        if reach is not None:
+            edge = min(edge, reach) if inner else max(edge, reach)
+        cells, steps = self._sides[inner], []
+        fallen = 0.0
+        for index in range(_MOST_STEPS):
+            if index == len(cells):
+                cells.append(self._next_cell(inner))
+            cell = cells[index]
+            step, shift = cell.step, offset * cell.per_spacing
+            if abs(shift) > cell.tolerance:
+                raise StaleMeshError
+            outside = step.end <= edge if inner else step.end >= edge
+            rate = math.sqrt(max(cell.mean - shift, 0))
+            # The error bound grows with the steepest rate; outside the wells so does the solution.
+            lost = 1.5 * math.sqrt(cell.widest + abs(shift)) - (1.4 if outside else -1.5) * rate
+            kept = bits if reach is not None else max(bits - fallen, _LEAST_BITS)
+            steps.append((step, int(kept + lost + cell.extra_bits) + guard))
+            if outside:
+                fallen += 1.9 * _BITS_PER_NAT * rate
+            if step.start == 0:
+                return steps[::-1]
+            if fallen >= bits:
+                beyond = (fmpq(0), step.start) if inner else (step.start, None)
+                if proven_nonnegative(self.equation.barrier(energy), *beyond):
+                    return steps[::-1]
+                if energy != self.wells.energy:
+                    raise StaleMeshError
+        raise PrecisionError(f"the solution needs more than {_MOST_STEPS} Taylor steps")
+
+    def _next_cell(self, inner: bool) -> _Cell:
+        cells = self._sides[inner]
+        near = cells[-1].step.start if cells else self.meeting
+        steepest = min(4 + self._decay[inner] / 4, self._steepest) ** 2
+        length = self._first_try(cells[-1], steepest) if cells else 3 / self.wavenumber
+        if inner and length * 8 > near and (cell := self._origin_cell(near)):
+            return cell
+        length = min(length, near * fmpq(15, 64) if inner else near * fmpq(7, 16))
+        while True:
+            grid = exponent_of(length) - 4
+            far = -floor_to(length - near, grid) if inner else floor_to(near + length, grid)
+            step = make_step(self.equation, self.wells.energy, far, near)
+            strain = _strain(step, steepest) if step else 1.5
+            if step and strain <= 1:
+                cell = self._measure(step)
+                self._decay[inner] += math.sqrt(max(cell.mean, 0))
+                return cell
+            length *= from_float(max(0.9 / math.sqrt(strain), 0.1))
+
+    @staticmethod
+    def _first_try(last: _Cell, steepest: float) -> fmpq:
+        return last.step.length * exp2(min(-math.log2(_strain(last.step, steepest)) / 2 - 0.1, 1))
+
+    def _origin_cell(self, near: fmpq) -> _Cell | None:
+        bottom = self.equation.potential.bottom
+        if abs(bottom[1]) * near * 3 > bottom[0]:  # the series would converge too slowly
+            return None
+        step = make_step(self.equation, self.wells.energy, fmpq(0), near)
+        if step is None or to_float(spread(step, fmpq(0)) / step.c) > _ORIGIN_SPREAD:
+            return None
+        per_spacing = to_float(step.scale * self.wells.spacing / step.c)
+        return _Cell(step, 0.0, 1.0, per_spacing, 0.2, self._extra_bits(step))
+
+    def _measure(self, step: Step) -> _Cell:
+        middle = step.a + fmpq(step.b, 2)
+        mean = to_float((step.low + step.high) / 2 / middle)
+        leading = step.least_leading
+        return _Cell(
+            step,
+            mean,
+            widest=to_float(spread(step, fmpq(0)) / leading),
+            per_spacing=to_float(step.scale * self.wells.spacing / leading),
+            tolerance=max(2, to_float(step.low / leading) / 4),
+            extra_bits=self._extra_bits(step),
+        )
+
+    def _extra_bits(self, step: Step) -> float:
+        """A slope is held per step, so a short step must hold it to more bits."""
+        ratio = log2(step.end / self.meeting) / 2 - log2(step.length * self.wavenumber)
+        return max(ratio, 0.0)
+
+
+def _strain(step: Step, steepest: float) -> float:
+    """The square of the step's length, over that of the longest step wanted there."""
+    leading = step.least_leading
+    swing, climb = to_float(-step.low / leading), to_float(step.high / leading)
+    return max(swing / _WIDEST_SWING, climb / steepest, 1e-9)

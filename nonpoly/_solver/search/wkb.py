@@ -1,0 +1,150 @@
+"""Semiclassical estimates: where the wells are, and roughly where a level lies."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+from flint import fmpq, fmpq_poly
+
+from nonpoly._errors import PrecisionError
+from nonpoly._numbers.precision import midpoint, working_precision
+from nonpoly._numbers.reals import real_roots
+from nonpoly._numbers.scales import (
+    exp2,
+    exponent_of,
+    floor_to,
+    from_float,
+    log2,
+    shorten,
+    two_to,
+)
+from nonpoly._solver.equation import Equation
+
+Span = tuple[fmpq, fmpq]
+
+_LOG2_PI = math.log2(math.pi)
+_MOST_ITERATIONS = 20_000
+
+
+def _tanh_sinh(step: float) -> list[tuple[fmpq, float]]:
+    """Nodes in (0, 1) and log₂ of their weights; the rule copes with square roots at the ends."""
+    rule = []
+    for k in range(-round(2.5 / step), round(2.5 / step) + 1):
+        u = math.pi / 2 * math.sinh(k * step)
+        weight = step * math.pi / 4 * math.cosh(k * step) / math.cosh(u) ** 2
+        rule.append((shorten(from_float((1 + math.tanh(u)) / 2), 40), math.log2(weight)))
+    return rule
+
+
+_RULE = _tanh_sinh(0.3125)
+
+
+@dataclass(frozen=True)
+class Wells:
+    """The intervals of x where U < E, and log₂ of the action ∫√(E - U) dr and of its E-derivative."""
+
+    energy: fmpq
+    spans: list[Span]
+    log_action: float
+    log_period: float
+
+    @property
+    def half_waves(self) -> float:
+        return 2.0 ** min(self.log_action - _LOG2_PI, 900)
+
+    @property
+    def spacing(self) -> fmpq:
+        """The distance between levels, as a power of two."""
+        return two_to(round(_LOG2_PI - self.log_period))
+
+
+def _positive_roots(polynomial: fmpq_poly, bits: int = 64) -> list[fmpq]:
+    """Each is accurate to a small part of the distance to the next."""
+    while True:
+        with working_precision(bits):
+            balls = real_roots(polynomial.numer())
+        roots = [(midpoint(ball), ball.rad().fmpq()) for ball in balls if ball > 0]
+        if all((a[1] + b[1]) * 2**44 < b[0] - a[0] for a, b in pairwise(roots)):
+            return [shorten(root, bits + 8) if bits == 64 else root for root, _ in roots]
+        bits *= 2
+
+
+def height(equation: Equation, x: fmpq) -> fmpq:
+    """U(x)."""
+    return equation.effective.top(x) / equation.effective.bottom(x)
+
+
+def _log_sum(logs: list[float]) -> float:
+    top = max(logs, default=-math.inf)
+    return top + math.log2(sum(2.0 ** (entry - top) for entry in logs)) if logs else top
+
+
+def log_integrals(equation: Equation, energy: fmpq, spans: list[Span]) -> tuple[float, float]:
+    """log₂ of ∫√|E - U| dr and of ∫dr/(2√|E - U|) over the spans."""
+    barrier, bottom = equation.barrier(energy), equation.effective.bottom
+    action, period = [], []
+    for start, end in spans:
+        width = end - start
+        log_width = log2(width)
+        for node, log_weight in _RULE:
+            x = start + width * node
+            log_gap = log2(barrier(x) / bottom(x))
+            if log_gap > -math.inf:
+                log_dr = log_weight + log_width - log2(x) / 2 - 1
+                action.append(log_dr + log_gap / 2)
+                period.append(log_dr - log_gap / 2 - 1)
+    return _log_sum(action), _log_sum(period)
+
+
+def wells_at(equation: Equation, energy: fmpq) -> Wells | None:
+    """None if U ≥ E everywhere."""
+    barrier = equation.barrier(energy)
+    edges = [fmpq(0), *_positive_roots(barrier)]
+    spans = [(a, b) for a, b in pairwise(edges) if barrier((a + b) / 2) < 0]
+    return Wells(energy, spans, *log_integrals(equation, energy, spans)) if spans else None
+
+
+def lowest_point(equation: Equation) -> fmpq:
+    """The minimum of U, to well within the spacing of the levels."""
+    top, bottom = equation.effective.top, equation.effective.bottom
+    slope = top.derivative() * bottom - top * bottom.derivative()
+    bits = 64
+    while True:
+        points = _positive_roots(slope, bits)
+        heights = [height(equation, x) for x in points]
+        doubt = two_to(16 - bits)
+        if all(
+            abs(height(equation, x + x * doubt) - value) * x * doubt**2 * 2**60 < 1
+            for x, value in zip(points, heights, strict=True)
+        ):
+            return min(heights + ([] if equation.c else [height(equation, fmpq(0))]))
+        bits *= 2
+
+
+def half_waves_of(equation: Equation, n: int) -> float:
+    """The action of level n over π; exact for the harmonic oscillator."""
+    return n + float(equation.sigma) / 2
+
+
+def wells_holding(equation: Equation, floor: fmpq, half_waves: float) -> Wells:
+    """The wells at the energy where the action is about π·half_waves; `floor` is min U."""
+    target = math.log2(half_waves) + _LOG2_PI
+    low, high, rise = fmpq(0), None, fmpq(1)
+    misses = [math.inf, math.inf]
+    for _ in range(_MOST_ITERATIONS):
+        resolution = rise if high is None else min(rise, high - low)
+        energy = floor_to(floor + rise, exponent_of(resolution) - 24)
+        wells = wells_at(equation, energy)
+        miss = -math.inf if wells is None else wells.log_action - target
+        if wells and abs(wells.half_waves - half_waves) < 0.02:
+            return wells
+        low, high = (rise, high) if miss < 0 else (low, rise)
+        if wells and high and (high - low) * 256 < wells.spacing and abs(miss) < 1:
+            return wells  # the quadrature is not quite continuous in E
+        # Newton's method on the logarithms, since the action is near a power of the rise.
+        power = 2.0 ** min(log2(rise) + wells.log_period - wells.log_action, 900) if wells else 0
+        rise = rise * exp2(max(-4096, min(-miss / max(power, 0.25), 4096))) if wells else 16 * rise
+        if high is not None and low and (not low < rise < high or abs(miss) > misses[-2] / 2):
+            rise = exp2((log2(low) + log2(high)) / 2) if high > 4 * low else (low + high) / 2
+        misses.append(abs(miss))
+    raise PrecisionError("could not locate the level: the potential varies on too many scales")
