@@ -25,8 +25,9 @@ class Couplings(NamedTuple):
 class Equation:
     """4x f″ + 4ζ f′ + (E - V) f = 0 for ψ = r^(ζ-½) f(x), where V's denominator is positive.
 
-    Away from 0 the solver follows v = x^(c/2) f, with c = max(ζ - 1, 0). It obeys the same
-    equation with σ = ζ - c for ζ and U = V + c²/x for V, so a large ζ costs nothing.
+    Away from 0 the solver follows v = x^(c/2) f, with c = ζ - 1 if ζ > 2 and c = 0 otherwise.
+    It obeys the same equation with σ = ζ - c for ζ and U = V + c²/x for V, so that a large ζ
+    costs nothing.
     `couplings` is set when V is the paper's potential.
     """
 
@@ -36,7 +37,7 @@ class Equation:
 
     @cached_property
     def c(self) -> fmpq:
-        return max(self.zeta - 1, fmpq(0))
+        return self.zeta - 1 if self.zeta > 2 else fmpq(0)
 
     @cached_property
     def sigma(self) -> fmpq:

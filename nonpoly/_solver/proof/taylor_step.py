@@ -13,8 +13,9 @@ from nonpoly._solver.equation import Equation
 
 # Python's integers are faster when short, and flint's when long. Both floor in // and >>.
 Integer = Any
-_FLINT_FROM_BITS = 700
+_FLINT_FROM_BITS = 1100
 _NEGLIGIBLE = 32
+_UNROLLED = 6
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +25,7 @@ class Step:
         (a + bt) y″ + c y′ = (p(t)/q(t) - ε) y,    ε = scale·(E - reference).
 
     y is f on the step from the origin, where a = 0, and v on every other, where a ≥ 2|b|.
-    scale > 0, low ≤ p/q ≤ high, and q ≥ q₀/3 > 0. `weights` is p₀, -q₁, p₁, -q₂, p₂, …
+    scale > 0, low ≤ p/q ≤ high, and q ≥ q₀/3 > 0. `weights` is p₀, p₁, -q₁, p₂, -q₂, p₃, …
     """
 
     start: fmpq
@@ -55,7 +56,8 @@ class Sum(NamedTuple):
     value: Integer
     slope: Integer
     rows: int
-    leftover: Integer
+    last_y: Integer  # at least Σ|y_k| over the terms that reach a row not solved
+    last_w: Integer  # the same for w
 
 
 def make_step(equation: Equation, reference: fmpq, start: fmpq, end: fmpq) -> Step | None:
@@ -80,7 +82,8 @@ def make_step(equation: Equation, reference: fmpq, start: fmpq, end: fmpq) -> St
     common = top.numer().content().gcd(top.denom() * bottom.numer().content())
     # p/q is a weighted mean of the ratios of Bernstein coefficients, since q's are positive.
     ratios = list(map(fmpq, bernstein(p), bernstein(q)))
-    weights = [p[0]] + [entry for j in range(1, len(p)) for entry in (-q[j], p[j])]
+    weights = p[:2] + [entry for j in range(2, len(p)) for entry in (-q[j - 1], p[j])]
+    weights += [fmpz(0)] * (_UNROLLED - len(weights))
     return Step(
         start,
         end,
@@ -114,36 +117,41 @@ def sum_series(
     """
     kind: Any = fmpz if max(value.bit_length(), slope.bit_length()) > _FLINT_FROM_BITS else int
     a, b, c = step.a, step.b, step.c
-    q0, weights = kind(step.q0), list(map(kind, step.weights))
+    q0, p0, p1, q1, p2, q2, p3, *far = map(kind, (step.q0, *step.weights))
     energy, shift = kind(epsilon.p), epsilon.q.bit_length() - 1
-    now, ahead = kind(value), kind(slope if a else 0)
-    window = deque([now], maxlen=len(weights))  # y_m, w_(m-1), y_(m-1), w_(m-2), …
-    push = window.appendleft
-    quiet = 8 * _NEGLIGIBLE * len(weights) * (1 + sum(map(abs, weights)) // q0)
-    total = partial_sums = now
+    y0, ahead = kind(value), kind(slope if a else 0)  # y_m and y_(m+1)
+    y1 = y2 = y3 = w1 = w2 = kind(0)  # y_(m-1), …; names are much faster than a list
+    older: deque[Integer] = deque(maxlen=len(far))  # w_(m-3), y_(m-4), w_(m-4), …
+    total = partial_sums = y0
     if terms is not None:
-        terms.append(now)
+        terms.append(y0)
     for rows in count(1):  # rows = m + 1
-        w = sum(map(mul, weights, window)) // q0
-        source = w - (energy * now >> shift)
+        w = p0 * y0 + p1 * y1 + q1 * w1 + p2 * y2 + q2 * w2 + p3 * y3
+        if far:
+            w += sum(map(mul, far, older))
+            older.extendleft((y3, w2))
+        w2, w1 = w1, w // q0
+        y3, y2, y1 = y2, y1, y0
+        source = w1 - (energy * y0 >> shift)
         if a:
-            now, ahead = ahead, (source - rows * c * ahead) // (a * rows * (rows + 1))
+            y0, ahead = ahead, (source - rows * c * ahead) // (a * rows * (rows + 1))
         else:
-            now = source // (rows * c)
+            y0 = source // (rows * c)
         c += b
-        push(w)
-        push(now)
-        total += now
+        total += y0
         partial_sums += total
         if terms is not None:
-            terms.append(now)
-        if -_NEGLIGIBLE < now < _NEGLIGIBLE and sum(map(abs, window)) + abs(ahead) < quiet:
-            break
+            terms.append(y0)
+        if abs(y0) < _NEGLIGIBLE:
+            past = list(older)
+            last_y = sum(map(abs, (ahead, y0, y1, y2, y3, *past[1::2])))
+            if last_y < _NEGLIGIBLE**2 * len(step.weights):
+                break
     if terms is not None:
         terms.append(ahead)
     # Summation by parts gives Σ k·y_k from the partial sums, with no product in the loop.
     derivative = (rows + 1) * (total + ahead) - partial_sums
-    return Sum(total + ahead, derivative, rows, sum(map(abs, window)) + abs(ahead))
+    return Sum(total + ahead, derivative, rows, last_y, sum(map(abs, (w1, w2, *past[::2]))))
 
 
 def rounding_residual(step: Step, series: Sum) -> fmpz:
@@ -158,7 +166,7 @@ def tail_residual(step: Step, epsilon: fmpq, series: Sum) -> fmpz:
     rows = series.rows
     from_ratio = fmpq(3 * sum(map(abs, step.weights)), step.q0)
     from_equation = (rows + 1) * (abs(step.b) * rows + abs(step.c)) + abs(epsilon)
-    return ((from_ratio + from_equation) * series.leftover).ceil()
+    return ((from_ratio + from_equation) * series.last_y).ceil() + 3 * fmpz(series.last_w)
 
 
 def spread(step: Step, epsilon: fmpq) -> fmpq:

@@ -52,10 +52,12 @@ class BasisMethod:
         """About how far the recurrence runs before its solution squared has fallen by 2^-bits."""
         s, z, zeta = self._s, self._z, self._float_zeta
         k = max((energy - min(s, 0)) / 4 - zeta / 2, 0) + 1
-        remaining, stride = bits * math.log(2), 1.0
+        remaining, stride = (bits + 4) * math.log(2), 1.0
         while k < 1e15:
-            above = 2 * (2 * k + zeta) - energy
-            ratio = (2 * k + zeta + z * above / (above + s)) / (2 * math.sqrt((k + 0.5) * (k + zeta - 0.5)))
+            j = k + stride / 2
+            above = 2 * (2 * j + zeta) - energy
+            link = math.sqrt((j + 0.5) * (j + zeta - 0.5))
+            ratio = (2 * j + zeta + z * above / (above + s)) / (2 * link)
             fall = 2 * math.acosh(max(ratio, 1 + 1e-15))
             if fall * stride >= remaining:
                 return k + remaining / fall + 4

@@ -146,8 +146,8 @@ class Mesh:
 
     def _extra_bits(self, step: Step) -> float:
         """A slope is held per step, so a short step must hold it to more bits."""
-        ratio = log2(step.end / self.meeting) / 2 - log2(step.length * self.wavenumber)
-        return max(ratio, 0.0)
+        power = float(self.equation.sigma) if step.start < step.end else 0.5
+        return max(power * log2(step.end / self.meeting) - log2(step.length * self.wavenumber), 0)
 
 
 def _strain(step: Step, steepest: float) -> float:

@@ -15,8 +15,6 @@ from nonpoly._solver.search.shooting import phase_miss, shoot
 from nonpoly._solver.search.timing import product_seconds
 from nonpoly._solver.search.wkb import Wells, log_integrals, wells_at
 
-_SEARCH_GUARD_BITS = 12
-
 
 def taylor_pass_seconds(equation: Equation, wells: Wells, bits: int) -> float:
     """A rough time for one count."""
@@ -72,7 +70,7 @@ class TaylorMethod:
         """The miss in each well. It is smallest, and smoothest, where ψ is largest."""
         most_waves = 2 * (n + len(self.meshes)) + 16
         misses = []
-        for mesh, inner, outer in self.routes(energy, bits, _SEARCH_GUARD_BITS, most_waves):
+        for mesh, inner, outer in self.routes(energy, bits, 2 * bits.bit_length() - 2, most_waves):
             left, right = (shoot(self.equation, energy, route) for route in (inner, outer))
             misses.append((phase_miss(left, right, mesh.wavenumber, n, bits), mesh))
         return sorted(misses, key=lambda entry: abs(entry[0]))
@@ -94,7 +92,7 @@ class TaylorMethod:
         """A proven bound on the number of levels below the energy."""
         bits += self._finer(spacing)
         # The rounding bound grows like the cube of the number of terms.
-        routes = self.routes(energy, bits, 3 * bits.bit_length() + 4)
+        routes = self.routes(energy, bits, 3 * bits.bit_length() + 16)
         if not routes:
             raise UndecidedError
         _, inner, outer = routes[0]
