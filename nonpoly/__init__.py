@@ -1,5 +1,86 @@
+"""Proven energy levels of V = Br² + λr²/(1 + gr²), and of any rational potential.
+
+>>> import nonpoly
+>>> print(nonpoly.eigenvalue(nonpoly.Oscillator(lam=1, g=1), digits=20))
+3.5073883489052877171
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from nonpoly._errors import InputError, PrecisionError
-from nonpoly._numbers.enclosure import Enclosure, _restore_enclosure
-from nonpoly._problem import Oscillator, RationalPotential, _restore_oscillator, _restore_potential
+from nonpoly._methods.element_values import first_order
+from nonpoly._methods.emm import emm_bounds
+from nonpoly._methods.qdm import qdm
+from nonpoly._methods.variational import VariationalBound, variational_bound
+from nonpoly._numbers.enclosure import Enclosure, _restore_enclosure  # noqa: F401  (for pickles)
+from nonpoly._problem import (  # noqa: F401
+    Oscillator,
+    RationalPotential,
+    _restore_oscillator,
+    _restore_potential,
+)
 from nonpoly._solver.counting import count_below
 from nonpoly._solver.levels import eigenvalue, eigenvalues
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Eigenstate",
+    "Enclosure",
+    "ExactSolution",
+    "InputError",
+    "MatrixElement",
+    "Oscillator",
+    "PrecisionError",
+    "RationalPotential",
+    "VariationalBound",
+    "count_below",
+    "eigenstate",
+    "eigenvalue",
+    "eigenvalues",
+    "emm_bounds",
+    "exact_solutions",
+    "first_order",
+    "hamiltonian",
+    "inverse_square_element",
+    "matrix_element",
+    "qdm",
+    "sweep",
+    "variational_bound",
+]
+
+# These load sympy, mpmath or multiprocessing, which a first level should not wait for.
+_ON_FIRST_USE = {
+    "_methods.elements": (
+        "MatrixElement",
+        "hamiltonian",
+        "inverse_square_element",
+        "matrix_element",
+    ),
+    "_methods.exact": ("ExactSolution", "exact_solutions"),
+    "_states.eigenstate": ("Eigenstate", "eigenstate"),
+    "_parallel.sweep": ("sweep",),
+}
+
+if _TYPE_CHECKING:
+    from nonpoly._methods.elements import (
+        MatrixElement,
+        hamiltonian,
+        inverse_square_element,
+        matrix_element,
+    )
+    from nonpoly._methods.exact import ExactSolution, exact_solutions
+    from nonpoly._parallel.sweep import sweep
+    from nonpoly._states.eigenstate import Eigenstate, eigenstate
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _ON_FIRST_USE.items():
+            if name in names:
+                return getattr(_import_module(f"nonpoly.{module}"), name)
+        raise AttributeError(f"module 'nonpoly' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -8,7 +8,7 @@ from nonpoly import _limits
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.precision import Interval, working_precision
 from nonpoly._numbers.reading import exact, is_sympy
-from nonpoly._numbers.scales import two_to
+from nonpoly._numbers.scales import square_root, two_to
 
 if TYPE_CHECKING:
     import sympy
@@ -31,6 +31,12 @@ def real_roots(polynomial: fmpz_poly) -> list[arb]:
     # flint proves a root real, and then gives it an imaginary part of exactly 0.
     roots = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
     return sorted(roots, key=lambda root: root.mid().fmpq())
+
+
+def root_or_ball(value: fmpq) -> fmpq | arb:
+    """The square root: exact if it is rational, and else a ball at the working precision."""
+    root = square_root(value)
+    return arb(value).sqrt() if root is None else root
 
 
 def to_ball(value: Any) -> arb:

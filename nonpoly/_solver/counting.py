@@ -40,7 +40,9 @@ def count_below(problem: Problem, energy: object, *, allow_long: bool = False) -
 def _count_on_half_line(problem: Problem, zeta: fmpq, energy: Real, allow_long: bool) -> int:
     """Count on both sides of the energy, ever nearer, until the counts agree."""
     length = input_bits(problem)
-    most_bits = _PATIENCE_BITS + 4 * length + (2 * energy.height_bits() if isinstance(energy, fmpq) else 0)
+    most_bits = (
+        _PATIENCE_BITS + 4 * length + (2 * energy.height_bits() if isinstance(energy, fmpq) else 0)
+    )
     bits = _FIRST_BITS
     while bits <= most_bits:
         places = bits + 2 * length + 8
@@ -65,7 +67,9 @@ def _count_on_half_line(problem: Problem, zeta: fmpq, energy: Real, allow_long: 
             pass
         else:
             rational = not lift and low == high
-            if at_most == at_least or (at_most == at_least + 1 and rational and _is_level(equation, low, bits)):
+            if at_most == at_least or (
+                at_most == at_least + 1 and rational and _is_level(equation, low, bits)
+            ):
                 return at_least
         bits *= 2
     raise PrecisionError(

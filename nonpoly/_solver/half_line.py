@@ -79,7 +79,11 @@ class HalfLine:
             return Plan(in_basis, None)
         wells = self.wells_for(n)
         by_steps = _PASSES * len(wells.spans) * taylor_pass_seconds(self.equation, wells, bits)
-        return Plan(in_basis, None) if rows < MOST_ROWS and in_basis < by_steps else Plan(by_steps, wells)
+        return (
+            Plan(in_basis, None)
+            if rows < MOST_ROWS and in_basis < by_steps
+            else Plan(by_steps, wells)
+        )
 
     def _is_harmonic(self) -> bool:
         return self.equation.couplings is not None and not self.equation.couplings.lam

@@ -73,7 +73,13 @@ def _travel(equation: Equation, energy: fmpq, route: Route, upper: bool) -> Arri
         _require(following is None or following.start == step.end)
         stretch = (following or step).length / step.length
         value, slope, error = hand_over(
-            equation, step, series.value, series.slope, error_bound(step, epsilon, series), stretch, next_bits
+            equation,
+            step,
+            series.value,
+            series.slope,
+            error_bound(step, epsilon, series),
+            stretch,
+            next_bits,
         )
         value, slope = _turn(value, slope, error, upper)
         zeros += (value < 0) != (zeros % 2 == 1)

@@ -63,7 +63,9 @@ class Sum(NamedTuple):
 def make_step(equation: Equation, reference: fmpq, start: fmpq, end: fmpq) -> Step | None:
     """The step, or None if it comes too near a singular point."""
     h = end - start
-    ratio, order = (equation.effective, equation.sigma) if start else (equation.potential, equation.zeta)
+    ratio, order = (
+        (equation.effective, equation.sigma) if start else (equation.potential, equation.zeta)
+    )
     if start < 0 or not h or end <= 0 or (start and 2 * abs(h) > start):
         return None
     line = fmpq_poly([start, h])

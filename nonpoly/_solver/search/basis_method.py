@@ -7,10 +7,10 @@ from flint import arb, fmpq
 from nonpoly._errors import UndecidedError
 from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.scales import exponent_of, from_float, to_float, two_to
+from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.equation import Couplings
 from nonpoly._solver.proof.basis_count import basis_count
 from nonpoly._solver.search.secant import secant_search
-from nonpoly._solver.search.timing import product_seconds
 
 MOST_ROWS = 5_000_000
 _FLOAT_BITS = 44
@@ -141,7 +141,11 @@ class BasisMethod:
         # The offset keeps the guess off an exact level, where the recurrence divides by 0.
         guess = self.in_energy(rough) + self.spacing * two_to(-int(known_bits) - 1) * fmpq(37, 64)
         return secant_search(
-            lambda energy, precision: self._miss(energy, precision, row), guess, known_bits, self.spacing, bits
+            lambda energy, precision: self._miss(energy, precision, row),
+            guess,
+            known_bits,
+            self.spacing,
+            bits,
         )
 
     def count(self, energy: fmpq, spacing: fmpq, bits: int, upper: bool) -> int:

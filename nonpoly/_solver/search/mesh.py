@@ -24,7 +24,7 @@ _BITS_PER_NAT = 1 / math.log(2)
 _WIDEST_SWING = 7.5  # (phase across a step)², with room below π² for a change of energy
 _ORIGIN_SPREAD = 0.75
 _LEAST_BITS = 12
-_MOST_STEPS = 2_000_000
+MOST_STEPS = 500_000
 
 
 class StaleMeshError(Exception):
@@ -52,10 +52,16 @@ class Mesh:
         ratio = from_float(math.sqrt(to_float(start / end)))
         centre = start + (end - start) * (1 + 3 * ratio) / (4 + 4 * ratio)  # the middle in r
         self.meeting = floor_to(centre, exponent_of(end - start) - 6)
-        log_wavenumber = log2(equation.barrier(wells.energy)(centre) / equation.effective.bottom(centre) / centre) / 2 - 1
+        log_wavenumber = (
+            log2(
+                equation.barrier(wells.energy)(centre) / equation.effective.bottom(centre) / centre
+            )
+            / 2
+            - 1
+        )
         # Radians per unit of x at the meeting point; a shallow well has its width for a scale.
         self.wavenumber = two_to(round(max(log_wavenumber, -log2(end - start))))
-        self._steepest = 16 + bits / 4
+        self.steepest = 16 + bits / 4
         self._sides: dict[bool, list[_Cell]] = {True: [], False: []}
         self._decay = {True: 0.0, False: 0.0}
 
@@ -69,11 +75,9 @@ class Mesh:
         """
         offset = to_float((energy - self.wells.energy) / self.wells.spacing)
         edge = self.wells.spans[0][0] if inner else self.wells.spans[-1][1]
-        if reach is not None:
-            edge = min(edge, reach) if inner else max(edge, reach)
         cells, steps = self._sides[inner], []
         fallen = 0.0
-        for index in range(_MOST_STEPS):
+        for index in range(MOST_STEPS):
             if index == len(cells):
                 cells.append(self._next_cell(inner))
             cell = cells[index]
@@ -86,7 +90,7 @@ class Mesh:
             lost = 1.5 * math.sqrt(cell.widest + abs(shift)) - (1.4 if outside else -1.5) * rate
             kept = bits if reach is not None else max(bits - fallen, _LEAST_BITS)
             steps.append((step, int(kept + lost + cell.extra_bits) + guard))
-            if outside:
+            if outside and (reach is None or (step.end <= reach if inner else step.end >= reach)):
                 fallen += 1.9 * _BITS_PER_NAT * rate
             if step.start == 0:
                 return steps[::-1]
@@ -96,14 +100,18 @@ class Mesh:
                     return steps[::-1]
                 if energy != self.wells.energy:
                     raise StaleMeshError
-        raise PrecisionError(f"the solution needs more than {_MOST_STEPS} Taylor steps")
+        raise PrecisionError(f"the solution needs more than {MOST_STEPS} Taylor steps")
 
     def _next_cell(self, inner: bool) -> _Cell:
         cells = self._sides[inner]
         near = cells[-1].step.start if cells else self.meeting
-        steepest = min(4 + self._decay[inner] / 4, self._steepest) ** 2
+        steepest = min(4 + self._decay[inner] / 4, self.steepest) ** 2
         length = self._first_try(cells[-1], steepest) if cells else 3 / self.wavenumber
-        if inner and length * 8 > near and (cell := self._origin_cell(near)):
+        if (
+            inner
+            and (length * 8 > near or len(cells) % 16 == 0)
+            and (cell := self._origin_cell(near))
+        ):
             return cell
         length = min(length, near * fmpq(15, 64) if inner else near * fmpq(7, 16))
         while True:

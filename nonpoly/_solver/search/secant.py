@@ -51,7 +51,10 @@ def secant_search(
             if chord > 0 and clear_bits > 2:
                 change = -log2(chord / slope - 1)
                 # The change of slope shows the curvature, which the next step will suffer too.
-                slope, slope_bits = shorten(chord, precision), min(distance - 2, clear_bits, 2 * change + 8)
+                slope, slope_bits = (
+                    shorten(chord, precision),
+                    min(distance - 2, clear_bits, 2 * change + 8),
+                )
             elif clear_bits > 2:
                 slope_bits = 0
         move = -sample.value / slope

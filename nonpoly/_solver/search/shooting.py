@@ -28,7 +28,9 @@ def shoot(
         if crossings is not None:
             crossings.append(Crossing((value, slope), (series.value, series.slope)))
         stretch = following.length / step.length
-        value, slope, _ = hand_over(equation, step, series.value, series.slope, 0, stretch, next_bits)
+        value, slope, _ = hand_over(
+            equation, step, series.value, series.slope, 0, stretch, next_bits
+        )
         zeros += (value < 0) != (zeros % 2 == 1)
     return Arrival(zeros, fmpq(value), slope / route[-1][0].length)
 
@@ -37,7 +39,11 @@ def phase_miss(left: Arrival, right: Arrival, wavenumber: fmpq, n: int, bits: in
     """A function of E that rises by about 1 per level, and is 0 at level n."""
     miss = left.zeros + right.zeros - n - 1.0
     for side in (left, right):
-        miss += math.atan2(1, to_float(side.slope / side.value / wavenumber)) / math.pi if side.value else 0
+        miss += (
+            math.atan2(1, to_float(side.slope / side.value / wavenumber)) / math.pi
+            if side.value
+            else 0
+        )
     if abs(miss) > 0.1:
         return from_float(miss)
     # Near the level the tangent of the phase serves as well, and is rational.

@@ -7,12 +7,12 @@ from flint import fmpq
 
 from nonpoly._errors import UndecidedError
 from nonpoly._numbers.scales import from_float, log2
+from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.equation import Equation
 from nonpoly._solver.proof.taylor_count import Route, taylor_count
 from nonpoly._solver.search.mesh import Mesh, StaleMeshError
 from nonpoly._solver.search.secant import secant_search
 from nonpoly._solver.search.shooting import phase_miss, shoot
-from nonpoly._solver.search.timing import product_seconds
 from nonpoly._solver.search.wkb import Wells, log_integrals, wells_at
 
 

@@ -1,0 +1,61 @@
+"""Theorems 1 and 2 as balls, and first-order perturbation theory. No sympy is needed."""
+
+from flint import arb, fmpq
+
+from nonpoly import _limits
+from nonpoly._methods.coefficients import cancelled_bits, resolvent_factors
+from nonpoly._numbers.decimals import as_fmpq
+from nonpoly._numbers.enclosure import Enclosure
+from nonpoly._numbers.precision import bits_for
+from nonpoly._numbers.reading import digit_count, level_index
+from nonpoly._numbers.reals import root_or_ball
+from nonpoly._numbers.refine import enclose_ball
+from nonpoly._numbers.scales import exp2, log2
+from nonpoly._numbers.timing import product_seconds
+from nonpoly._problem import Oscillator, check_oscillator, half_line_level, input_bits
+
+
+def _norm_squared(k: int, zeta: arb) -> arb:
+    return arb.fac_ui(k) * zeta.rising(k)
+
+
+def potential_ball(m: int, n: int, zeta: fmpq | arb, g: fmpq | arb, beta: fmpq | arb) -> arb:
+    """⟨m| r²/(1 + gr²) |n⟩ at the working precision."""
+    m, n = sorted((m, n))
+    z = beta / g if isinstance(beta, fmpq) and isinstance(g, fmpq) else arb(beta) / arb(g)
+    wanted = [pair for k, pair in enumerate(resolvent_factors(zeta, z, n + 1)) if k in (m, n)]
+    norm = (_norm_squared(m, arb(zeta)) * _norm_squared(n, arb(zeta))).sqrt()
+    return (int(m == n) - (-1) ** (m + n) * wanted[0][0] * wanted[-1][1] / norm) / g
+
+
+def inverse_square_ball(m: int, n: int, zeta: fmpq | arb, beta: fmpq | arb) -> arb:
+    """⟨m| r⁻² |n⟩ at the working precision, for ζ > 1."""
+    m, n = sorted((m, n))
+    order = arb(zeta)
+    ratio = arb.fac_ui(n) * order.rising(m) / (arb.fac_ui(m) * order.rising(n))
+    return (-1) ** (m + n) * arb(beta) / arb(zeta - 1) * ratio.sqrt()
+
+
+def element_seconds(zeta: fmpq, z: fmpq, size: int, digits: int) -> float:
+    bits = bits_for(digits) + cancelled_bits(zeta, z, size)
+    return (20 * size + 10 * bits**0.5) * (2e-7 + product_seconds(bits, bits))
+
+
+def first_order(
+    oscillator: Oscillator, n: int = 0, digits: int = 50, *, allow_long: bool = False
+) -> Enclosure:
+    """dE/dλ at λ = 0 for level n: the paper's section 3.4. The oscillator's own λ is not used.
+
+    >>> import nonpoly
+    >>> print(nonpoly.first_order(nonpoly.Oscillator(lam=0, g=1), n=0, digits=15))
+    0.515744312282624
+    """
+    zeta, k = half_line_level(check_oscillator(oscillator), level_index(n))
+    g, B, digits = as_fmpq(oscillator.g), as_fmpq(oscillator.B), digit_count(digits)
+    _limits.check_duration(element_seconds(zeta, exp2(log2(B) / 2) / g, k + 1, digits), allow_long)
+    return enclose_ball(
+        lambda: potential_ball(k, k, zeta, g, root_or_ball(B)),
+        digits,
+        input_bits(oscillator),
+        nonzero=True,
+    )

@@ -1,0 +1,1 @@
+"""Many problems at once, on local cores or on a cluster."""

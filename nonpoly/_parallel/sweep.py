@@ -1,0 +1,101 @@
+"""One level of each of many problems."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing, contextmanager
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+
+from nonpoly import _limits
+from nonpoly._errors import InputError, PrecisionError, quoted
+from nonpoly._numbers.enclosure import Enclosure
+from nonpoly._numbers.reading import digit_count, level_index
+from nonpoly._parallel.pool import as_finished, local_cores, local_pool
+from nonpoly._problem import Problem, check_problem
+from nonpoly._solver.levels import Spectrum, eigenvalue
+
+_SAMPLE = 12
+_WORTH_A_POOL_SECONDS = 0.4
+
+
+class Task(NamedTuple):
+    problem: Problem
+    n: int
+    digits: int
+
+
+def solve(task: Task, allow_long: bool) -> Enclosure:
+    return eigenvalue(*task, allow_long=allow_long)
+
+
+def _estimated_seconds(tasks: Sequence[Task]) -> float:
+    """From a sample. A task that is too long by itself is left to make its own refusal."""
+    sample = tasks[:: len(tasks) // _SAMPLE + 1]
+    total = 0.0
+    for problem, n, digits in sample:
+        try:
+            seconds = Spectrum(problem, allow_long=True).seconds(n, digits)
+        except PrecisionError:
+            continue
+        total += seconds if seconds <= _limits.LONG_JOB_SECONDS else _WORTH_A_POOL_SECONDS
+    return total * len(tasks) / max(len(sample), 1)
+
+
+@contextmanager
+def local_executor(
+    tasks: Sequence[Task], jobs: int | None, allow_long: bool
+) -> Iterator[Executor | None]:
+    """A pool of `jobs` workers (default: every core), or None where a pool would not pay."""
+    workers = min(jobs or local_cores(), max(len(tasks), 1))
+    seconds = _estimated_seconds(tasks)
+    _limits.check_duration(seconds / workers, allow_long)
+    if workers == 1 or (jobs is None and seconds < _WORTH_A_POOL_SECONDS):
+        yield None
+    else:
+        with local_pool(workers) as pool:
+            yield pool
+
+
+@contextmanager
+def _given_executor(executor: Any) -> Iterator[Executor]:
+    if hasattr(executor, "get_executor"):  # a Dask Client
+        executor = executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise InputError(
+            f"executor must be a concurrent.futures executor or a Dask Client; got {quoted(executor)}"
+        )
+    yield executor
+
+
+def sweep(
+    problems: Iterable[Problem],
+    n: int = 0,
+    digits: int = 50,
+    executor: Any = None,
+    *,
+    allow_long: bool = False,
+) -> list[Enclosure]:
+    """Level n of each problem, in the order given: on all local cores, or on `executor`.
+
+    >>> import nonpoly
+    >>> problems = [nonpoly.Oscillator(lam, g=1) for lam in (0, 1, 2)]
+    >>> [str(e) for e in nonpoly.sweep(problems, digits=6)]
+    ['3.00000', '3.50739', '3.99861']
+    """
+    n, digits = level_index(n), digit_count(digits)
+    if not isinstance(problems, Iterable):
+        raise InputError(f"problems must be a sequence of problems; got {quoted(problems)}")
+    given = list(islice(problems, _limits.FILE_ROWS + 1))
+    if len(given) > _limits.FILE_ROWS:
+        raise InputError(f"problems may hold at most {_limits.FILE_ROWS} entries")
+    tasks = [Task(check_problem(problem), n, digits) for problem in given]
+    chosen = (
+        local_executor(tasks, None, allow_long) if executor is None else _given_executor(executor)
+    )
+    with (
+        chosen as pool,
+        closing(as_finished(partial(solve, allow_long=allow_long), tasks, pool)) as stream,
+    ):
+        results = dict(stream)
+    return [results[position] for position in range(len(tasks))]

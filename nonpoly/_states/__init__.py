@@ -1,0 +1,1 @@
+"""Wavefunctions. These are estimates confirmed at two precisions, not proofs."""

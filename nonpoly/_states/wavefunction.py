@@ -1,0 +1,141 @@
+"""One eigenfunction on the half line at one precision, shot from both ends."""
+
+from bisect import bisect_left
+from functools import cached_property, lru_cache
+from itertools import pairwise
+
+from flint import arb, fmpq, fmpq_poly
+
+from nonpoly import _limits
+from nonpoly._errors import PrecisionError, UndecidedError
+from nonpoly._numbers.formula import Ratio
+from nonpoly._numbers.scales import exponent_of, floor_to
+from nonpoly._numbers.timing import product_seconds
+from nonpoly._solver.half_line import HalfLine
+from nonpoly._solver.proof.taylor_step import rounded_epsilon
+from nonpoly._solver.search.mesh import MOST_STEPS
+from nonpoly._solver.search.shooting import Crossing, shoot
+from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
+from nonpoly._solver.search.wkb import log_integrals, wells_at
+from nonpoly._states.pieces import Piece
+
+# A value, and the size against which its rounding noise is measured.
+Estimate = tuple[arb, arb]
+
+GUARD_BITS = 32
+_UNIT_WEIGHT = Ratio(fmpq_poly([1]), fmpq_poly([1]))
+
+
+class Wavefunction:
+    """Level n of a solver, to about `bits`. Use it at a working precision of bits + GUARD_BITS."""
+
+    def __init__(self, solver: HalfLine, n: int, bits: int, allow_long: bool) -> None:
+        self.bits, self._n, self._allow_long = bits, n, allow_long
+        self._equation = equation = solver.equation
+        rough = solver.wells_for(n)
+        _limits.check_duration(30 * taylor_pass_seconds(equation, rough, bits), allow_long)
+        lead = max(exponent_of(rough.energy / rough.spacing), 0)
+        self._energy = solver.bounds(n, bits + lead + 8, allow_long)[0]
+        wells = wells_at(equation, floor_to(self._energy, exponent_of(rough.spacing) - 64))
+        if wells is None:
+            raise UndecidedError
+        method = TaylorMethod(equation, wells, bits)
+        several = len(wells.spans) > 1
+        self._mesh = method.misses(self._energy, bits, n)[0][1] if several else method.meshes[0]
+        self._hull = wells.spans[0][0], wells.spans[-1][1]
+        self._reach = list(self._hull)
+        self._sides = [self._side(inner) for inner in (True, False)]
+        self._core = self._pieces = self._sides[0] + self._sides[1][::-1]
+        self._polynomial = lru_cache(maxsize=256)(Piece.polynomial)
+        if len(self._sign_changes()) != n:
+            raise UndecidedError
+
+    def _side(self, inner: bool) -> list[Piece]:
+        """Pieces in the order travelled, scaled so that the two sides join."""
+        equation, guard = self._equation, 2 * self.bits.bit_length()
+        route = self._mesh.route(inner, self._energy, self.bits, guard, self._reach[not inner])
+        crossings: list[Crossing] = []
+        shoot(equation, self._energy, route, crossings)
+        last = route[-1][0]
+        value, slope = map(arb, crossings[-1].end)
+        slope /= (last.end - last.start) * self._mesh.wavenumber
+        if inner:
+            size = (value * value + slope * slope).sqrt()
+            self._join = value / size, slope / size
+        else:
+            size = value * self._join[0] + slope * self._join[1]
+        # (value, slope) is v and dv/dt at the end of the next piece back, per unit of its length.
+        value, slope = (arb(x) / size for x in crossings[-1].end)
+        slope /= last.length
+        pieces = []
+        for (step, bits), crossing in zip(reversed(route), reversed(crossings), strict=True):
+            end_value, end_slope = crossing.end
+            if step.start == 0:  # this piece holds f, and v = x^(c/2) f
+                scale = value / end_value / arb(step.end) ** (equation.c / 2)
+            elif abs(end_value) > abs(end_slope):
+                scale = value / end_value
+            else:
+                scale = slope * step.length / end_slope
+            epsilon = rounded_epsilon(step, self._energy, bits, False)
+            order = equation.sigma if step.start else equation.zeta
+            pieces.append(Piece(step, epsilon, crossing, scale.mid(), order))
+            value, slope = scale * crossing.start[0], scale * crossing.start[1] / step.length
+        return pieces[::-1]
+
+    def _sign_changes(self) -> list[tuple[Piece, bool]]:
+        """The pieces that hold a node, and whether each starts negative."""
+        found = []
+        inner_sign = False
+        for side in self._sides:
+            signs = [piece.scale * piece.crossing.start[0] < 0 for piece in side]
+            if side is self._sides[0]:
+                inner_sign = side[-1].scale * side[-1].crossing.end[0] < 0
+            changes = zip(side, pairwise([*signs, inner_sign]), strict=True)
+            found += [(piece, first) for piece, (first, last) in changes if first != last]
+        return sorted(found, key=lambda entry: entry[0].step.start)
+
+    def cover(self, least: fmpq, most: fmpq) -> None:
+        """Move the walls out until ψ has its full relative accuracy on least ≤ x ≤ most."""
+        start, end = self._hull
+        # A margin spares a rebuild for each of a run of points.
+        if least < self._reach[0] and self._sides[0][0].step.start:
+            self._extend(True, max(least / 2, least - (start - least) / 4))
+        if most > self._reach[1]:
+            self._extend(False, most + (most - end) / 8)
+
+    def _extend(self, inner: bool, reach: fmpq) -> None:
+        span = (reach, self._hull[0]) if inner else (self._hull[1], reach)
+        fall = 2.0 ** min(log_integrals(self._equation, self._energy, [span])[0], 900)
+        if 1.5 * fall > MOST_STEPS * self._mesh.steepest:
+            raise PrecisionError(f"r is too deep in the tail: ψ is near exp(-{fall:.2g}) there")
+        seconds = 20 * fall * (1e-6 + product_seconds(self.bits, self.bits))
+        _limits.check_duration(seconds, self._allow_long)
+        kept, self._reach[not inner] = self._reach[not inner], reach
+        try:
+            self._sides[not inner] = self._side(inner)
+        except BaseException:
+            self._reach[not inner] = kept
+            raise
+        self._pieces = self._sides[0] + self._sides[1][::-1]
+
+    @cached_property
+    def _norm(self) -> arb:
+        return sum((piece.integral(_UNIT_WEIGHT) for piece in self._core), arb(0))
+
+    def value(self, r: fmpq) -> Estimate:
+        """ψ(r), for an r that has been covered."""
+        x = r * r
+        index = bisect_left(
+            self._pieces, x, key=lambda piece: max(piece.step.start, piece.step.end)
+        )
+        piece = self._pieces[index]
+        factor = (arb(r) ** (piece.order - fmpq(1, 2)) if r else arb(1)) / self._norm.sqrt()
+        return factor * self._polynomial(piece)(piece.position(x)), factor * piece.amplitude()
+
+    def nodes(self) -> list[Estimate]:
+        roots = [piece.zero(negative).sqrt() for piece, negative in self._sign_changes()]
+        return [(root, root) for root in roots]
+
+    def expectation(self, weight: Ratio) -> Estimate:
+        parts = [piece.integral(weight) / self._norm for piece in self._core]
+        return sum(parts, arb(0)), sum((abs(part) for part in parts), arb(0))
