@@ -1,5 +1,7 @@
 """Theorems 1 and 2 as balls, and first-order perturbation theory. No sympy is needed."""
 
+import math
+
 from flint import arb, fmpq
 
 from nonpoly import _limits
@@ -15,6 +17,10 @@ from nonpoly._numbers.timing import product_seconds
 from nonpoly._problem import Oscillator, check_oscillator, half_line_level, input_bits
 
 
+def _sign(m: int, n: int) -> int:
+    return -1 if (m + n) % 2 else 1
+
+
 def _norm_squared(k: int, zeta: arb) -> arb:
     return arb.fac_ui(k) * zeta.rising(k)
 
@@ -25,7 +31,7 @@ def potential_ball(m: int, n: int, zeta: fmpq | arb, g: fmpq | arb, beta: fmpq |
     z = beta / g if isinstance(beta, fmpq) and isinstance(g, fmpq) else arb(beta) / arb(g)
     wanted = [pair for k, pair in enumerate(resolvent_factors(zeta, z, n + 1)) if k in (m, n)]
     norm = (_norm_squared(m, arb(zeta)) * _norm_squared(n, arb(zeta))).sqrt()
-    return (int(m == n) - (-1) ** (m + n) * wanted[0][0] * wanted[-1][1] / norm) / g
+    return (int(m == n) - _sign(m, n) * wanted[0][0] * wanted[-1][1] / norm) / g
 
 
 def inverse_square_ball(m: int, n: int, zeta: fmpq | arb, beta: fmpq | arb) -> arb:
@@ -33,12 +39,12 @@ def inverse_square_ball(m: int, n: int, zeta: fmpq | arb, beta: fmpq | arb) -> a
     m, n = sorted((m, n))
     order = arb(zeta)
     ratio = arb.fac_ui(n) * order.rising(m) / (arb.fac_ui(m) * order.rising(n))
-    return (-1) ** (m + n) * arb(beta) / arb(zeta - 1) * ratio.sqrt()
+    return _sign(m, n) * arb(beta) / arb(zeta - 1) * ratio.sqrt()
 
 
 def element_seconds(zeta: fmpq, z: fmpq, size: int, digits: int) -> float:
     bits = bits_for(digits) + cancelled_bits(zeta, z, size)
-    return (20 * size + 10 * bits**0.5) * (2e-7 + product_seconds(bits, bits))
+    return (20 * size + 10 * math.sqrt(bits)) * (2e-7 + product_seconds(bits, bits))
 
 
 def first_order(

@@ -35,7 +35,7 @@ class _Basis:
         numbers = [x for x in (zeta, beta, g) if x is not None]
         if not all(x.is_Rational for x in numbers) and size > _limits.SYMBOLIC_INDEX + 1:
             raise InputError(
-                f"with symbols or irrational numbers, m and n may be at most {_limits.SYMBOLIC_INDEX}"
+                f"with symbols or irrationals, an index may be at most {_limits.SYMBOLIC_INDEX}"
             )
         if size * sum(_length(x) for x in numbers) > _MOST_EXPRESSION_BITS:
             raise InputError("the expression would be too long; use shorter numbers or evaluate()")

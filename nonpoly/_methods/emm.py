@@ -5,6 +5,7 @@ E = 2ζ + λ/g + 4y, and the recurrence for the moments is singular at y = 0, 1,
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from flint import fmpq, fmpq_poly
 
@@ -75,9 +76,9 @@ class _MomentProblem:
         cuts = [start, *(fmpq(p) for p in range(self._moments) if start < p < end), end]
         minors = list(self._hankel_minors())
         pieces = []
-        for left, right in zip(cuts, cuts[1:], strict=False):
+        for left, right in pairwise(cuts):
             # leading[p] < 0 on this piece for p ≥ right, so each denominator keeps one sign.
-            positive = int(max(right.ceil(), 0))
+            positive = max(int(right.ceil()), 0)
             signs = (sum(max(p - positive, 0) for p in rows) % 2 for _, rows in minors)
             pieces.append(
                 (left, right, [-m if odd else m for (m, _), odd in zip(minors, signs, strict=True)])

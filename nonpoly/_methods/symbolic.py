@@ -1,4 +1,4 @@
-"""Passage between our numbers and sympy's, and an incomplete gamma function that sympy leaves whole."""
+"""Our numbers as sympy's, and an incomplete gamma function that sympy leaves whole."""
 
 from typing import Any
 

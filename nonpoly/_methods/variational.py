@@ -33,7 +33,7 @@ _FIRST_SCAN_BITS = 224
 
 @dataclass(frozen=True, repr=False)
 class VariationalBound:
-    """`energy` encloses the Ritz value at `A`. That is an upper bound on the level, not the level."""
+    """`energy` encloses the Ritz value at `A`: an upper bound on the level, not the level."""
 
     __module__ = "nonpoly"
 

@@ -17,7 +17,7 @@ from nonpoly._numbers.scales import exponent_of, two_to
 
 MINUS_SIGNS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-"))
 
-_DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _FORMS = 'a finite real number, held exactly, such as 2, "0.1", "1e-3" or "2/3"'
 _LARGEST = ten_to(_limits.PARAMETER_EXPONENT)
 
@@ -39,12 +39,16 @@ def _out_of_range(name: str) -> InputError:
     )
 
 
+def _match(text: str) -> re.Match[str] | None:
+    return _DECIMAL.fullmatch(text.strip().translate(MINUS_SIGNS))
+
+
 def read_decimal(text: str, name: str) -> tuple[fmpq, int]:
     """A plain or scientific decimal, and the power of ten of its last digit."""
     if len(text) > _limits.NUMBER_LENGTH:
         raise _out_of_range(name)
-    match = _DECIMAL.fullmatch(text.strip().translate(MINUS_SIGNS))
-    if not match or not (match[2] or match[3]):
+    match = _match(text)
+    if not match:
         raise _not_a_number(name, text)
     sign, whole, fraction, exponent = match.groups("")
     power = fmpz(exponent.lstrip("+") or "0")
@@ -61,7 +65,7 @@ def _from_text(text: str, name: str) -> fmpq:
     top, slash, bottom = text.partition("/")
     if not slash:
         return read_decimal(text, name)[0]
-    divisor = read_decimal(bottom, name)[0]
+    divisor = read_decimal(bottom, name)[0] if _match(top) and _match(bottom) else 0
     if not divisor:
         raise _not_a_number(name, text)
     return read_decimal(top, name)[0] / divisor

@@ -1,5 +1,6 @@
 """Exact real numbers: rationals, and sympy constants that flint can enclose."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from flint import arb, fmpq, fmpz_poly
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 Real: TypeAlias = "fmpq | sympy.Expr"
 
 _FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "gamma")
-_CONSTANTS = {
+_CONSTANTS: dict[str, Callable[[], arb]] = {
     "Pi": arb.pi,
     "Exp1": arb.const_e,
     "EulerGamma": arb.const_euler,
@@ -29,7 +30,8 @@ _MOST_CANCELLED_BITS = 1 << 16
 def real_roots(polynomial: fmpz_poly) -> list[arb]:
     """The distinct real roots, ascending, as disjoint balls at the working precision."""
     # flint proves a root real, and then gives it an imaginary part of exactly 0.
-    roots = [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
+    pairs: Any = polynomial.complex_roots()  # (root, multiplicity), whatever the stub says
+    roots: list[arb] = [root.real for root, _ in pairs if root.imag.is_zero()]
     return sorted(roots, key=lambda root: root.mid().fmpq())
 
 

@@ -1,13 +1,15 @@
 """The one loop that raises the precision until an interval gives the digits asked for."""
 
 from collections.abc import Callable
+from functools import partial
 
 from flint import arb, fmpq
 
 from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._numbers.decimals import decimal_exponent, round_to_place, ten_to
-from nonpoly._numbers.enclosure import SPARE_DIGITS, Enclosure
+from nonpoly._numbers.enclosure import SPARE_DIGITS, Enclosure, interval_of
 from nonpoly._numbers.precision import Interval, bits_for, endpoints, working_precision
+from nonpoly._numbers.reals import Real, rational_bounds
 from nonpoly._numbers.scales import exponent_of
 
 _TIE_BITS = 200
@@ -43,7 +45,7 @@ def enclose(
                 return _on_grid(low, high, place, digits)
             bits *= 2
             continue
-        place = decimal_exponent(min(abs(low), abs(high))) - digits - SPARE_DIGITS + 1
+        place = _last_place(low, high, digits)
         excess = exponent_of((high - low) / ten_to(place))
         if excess > -4:
             bits += max(excess + 12, bits // 8)
@@ -65,6 +67,22 @@ def enclose_ball(
             return endpoints(ball())
 
     return enclose(bounds, digits, input_bits, nonzero=nonzero)
+
+
+def enclose_real(value: Real, digits: int) -> Enclosure:
+    return enclose(partial(rational_bounds, value), digits, 0)
+
+
+def with_fewer_digits(enclosure: Enclosure, digits: int) -> Enclosure:
+    """The same value to at most the digits that it has; `enclose` has settled its ties."""
+    low, high = interval_of(enclosure)
+    if low == high or low <= 0 <= high:
+        return Enclosure(low, high, digits)
+    return _on_grid(low, high, _last_place(low, high, digits), digits)
+
+
+def _last_place(low: fmpq, high: fmpq, digits: int) -> int:
+    return decimal_exponent(min(abs(low), abs(high))) - digits - SPARE_DIGITS + 1
 
 
 def _holds_tie(low: fmpq, high: fmpq, place: int) -> bool:

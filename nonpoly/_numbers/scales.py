@@ -35,6 +35,10 @@ def from_float(value: float) -> fmpq:
     return fmpq(*value.as_integer_ratio())
 
 
+def clamped_exp2(power: float) -> float:
+    return math.exp2(min(power, _FLOAT_RANGE))
+
+
 def exp2(power: float) -> fmpq:
     """About 2^power, for a power beyond the range of floats too."""
     whole = math.floor(power)

@@ -63,7 +63,8 @@ def _given_executor(executor: Any) -> Iterator[Executor]:
         executor = executor.get_executor(pure=False)
     if not hasattr(executor, "submit"):
         raise InputError(
-            f"executor must be a concurrent.futures executor or a Dask Client; got {quoted(executor)}"
+            f"executor must be a concurrent.futures executor or a Dask Client; "
+            f"got {quoted(executor)}"
         )
     yield executor
 

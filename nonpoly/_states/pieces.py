@@ -86,7 +86,7 @@ def _integral(y: arb_poly, start: fmpq, end: fmpq, order: fmpq, weight: Ratio) -
     )
     with working_precision(ctx.prec, terms):
         series = arb_series((y * y).coeffs())
-        if weight.degree > 0 or weight.top != 1:
+        if not (weight.top.is_one() and weight.bottom.is_one()):
             series = series * arb_series(weight.top(line).coeffs()) / arb_series(bottom.coeffs())
         if not start:
             power = order - pole

@@ -16,7 +16,7 @@ from nonpoly._solver.proof.taylor_step import rounded_epsilon
 from nonpoly._solver.search.mesh import MOST_STEPS
 from nonpoly._solver.search.shooting import Crossing, shoot
 from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
-from nonpoly._solver.search.wkb import log_integrals, wells_at
+from nonpoly._solver.search.wkb import action_over, wells_at
 from nonpoly._states.pieces import Piece
 
 # A value, and the size against which its rounding noise is measured.
@@ -105,7 +105,7 @@ class Wavefunction:
 
     def _extend(self, inner: bool, reach: fmpq) -> None:
         span = (reach, self._hull[0]) if inner else (self._hull[1], reach)
-        fall = 2.0 ** min(log_integrals(self._equation, self._energy, [span])[0], 900)
+        fall = action_over(self._equation, self._energy, [span])
         if 1.5 * fall > MOST_STEPS * self._mesh.steepest:
             raise PrecisionError(f"r is too deep in the tail: ψ is near exp(-{fall:.2g}) there")
         seconds = 20 * fall * (1e-6 + product_seconds(self.bits, self.bits))

@@ -168,7 +168,7 @@ def tail_residual(step: Step, epsilon: fmpq, series: Sum) -> fmpz:
     rows = series.rows
     from_ratio = fmpq(3 * sum(map(abs, step.weights)), step.q0)
     from_equation = (rows + 1) * (abs(step.b) * rows + abs(step.c)) + abs(epsilon)
-    return ((from_ratio + from_equation) * series.last_y).ceil() + 3 * fmpz(series.last_w)
+    return ((from_ratio + from_equation) * fmpz(series.last_y)).ceil() + 3 * fmpz(series.last_w)
 
 
 def spread(step: Step, epsilon: fmpq) -> fmpq:

@@ -13,19 +13,19 @@ from nonpoly._solver.proof.taylor_count import Route, taylor_count
 from nonpoly._solver.search.mesh import Mesh, StaleMeshError
 from nonpoly._solver.search.secant import secant_search
 from nonpoly._solver.search.shooting import phase_miss, shoot
-from nonpoly._solver.search.wkb import Wells, log_integrals, wells_at
+from nonpoly._solver.search.wkb import Wells, action_over, wells_at
 
 
 def taylor_pass_seconds(equation: Equation, wells: Wells, bits: int) -> float:
     """A rough time for one count."""
     gaps = [(a[1], b[0]) for a, b in pairwise(wells.spans) if a[1] < b[0]]
-    tunnelling = 2.0 ** min(log_integrals(equation, wells.energy, gaps)[0], 900)
+    tunnelling = action_over(equation, wells.energy, gaps)
     start, end = wells.spans[0][0], wells.spans[-1][1]
     bottom = equation.potential.bottom
     poles = [log2(bottom[0] / bottom[j]) / j for j in range(1, bottom.degree() + 1) if bottom[j]]
     nearest = min([log2(end) - 2 * math.log2(1 + wells.half_waves), *poles]) - 2
     if start:  # a barrier stops the inward steps
-        fall = 2.0 ** min(log_integrals(equation, wells.energy, [(start / 2, start)])[0], 900)
+        fall = action_over(equation, wells.energy, [(start / 2, start)])
         nearest = max(nearest, log2(start) - bits / (1 + 3 * fall))
     geometric = 3 * (1 + bottom.degree() / 2) * (log2(end) - nearest + math.log2(bits) / 2)
     waves = 1.3 * wells.half_waves + tunnelling / (8 + bits / 8)

@@ -10,6 +10,7 @@ from nonpoly._errors import PrecisionError
 from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.reals import real_roots
 from nonpoly._numbers.scales import (
+    clamped_exp2,
     exp2,
     exponent_of,
     floor_to,
@@ -41,7 +42,7 @@ _RULE = _tanh_sinh(0.3125)
 
 @dataclass(frozen=True)
 class Wells:
-    """The intervals of x where U < E, and log₂ of the action ∫√(E - U) dr and of its E-derivative."""
+    """Where U < E, with log₂ of the action ∫√(E - U) dr and of its derivative by E."""
 
     energy: fmpq
     spans: list[Span]
@@ -50,7 +51,7 @@ class Wells:
 
     @property
     def half_waves(self) -> float:
-        return 2.0 ** min(self.log_action - _LOG2_PI, 900)
+        return clamped_exp2(self.log_action - _LOG2_PI)
 
     @property
     def spacing(self) -> fmpq:
@@ -94,6 +95,11 @@ def log_integrals(equation: Equation, energy: fmpq, spans: list[Span]) -> tuple[
                 action.append(log_dr + log_gap / 2)
                 period.append(log_dr - log_gap / 2 - 1)
     return _log_sum(action), _log_sum(period)
+
+
+def action_over(equation: Equation, energy: fmpq, spans: list[Span]) -> float:
+    """∫√|E - U| dr: under a barrier, the nats by which ψ falls."""
+    return clamped_exp2(log_integrals(equation, energy, spans)[0])
 
 
 def wells_at(equation: Equation, energy: fmpq) -> Wells | None:
@@ -142,7 +148,7 @@ def wells_holding(equation: Equation, floor: fmpq, half_waves: float) -> Wells:
         if wells and high and (high - low) * 256 < wells.spacing and abs(miss) < 1:
             return wells  # the quadrature is not quite continuous in E
         # Newton's method on the logarithms, since the action is near a power of the rise.
-        power = 2.0 ** min(log2(rise) + wells.log_period - wells.log_action, 900) if wells else 0
+        power = clamped_exp2(log2(rise) + wells.log_period - wells.log_action) if wells else 0
         rise = rise * exp2(max(-4096, min(-miss / max(power, 0.25), 4096))) if wells else 16 * rise
         if high is not None and low and (not low < rise < high or abs(miss) > misses[-2] / 2):
             rise = exp2((log2(low) + log2(high)) / 2) if high > 4 * low else (low + high) / 2

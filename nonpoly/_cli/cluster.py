@@ -1,0 +1,28 @@
+"""A connection to a Dask scheduler."""
+
+import logging
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextlib import contextmanager
+
+from nonpoly._cli.console import missing_extra, say
+from nonpoly._errors import InputError, quoted
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def cluster_executor(address: str) -> Iterator[Executor]:
+    try:
+        from distributed import Client
+    except ModuleNotFoundError:
+        raise missing_extra("--scheduler", "distributed", "cluster") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # its failures reach us as errors
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {quoted(address)}: {error}") from None
+    with client:
+        if not client.nthreads():
+            say("the scheduler has no workers yet; waiting for one")
+        yield client.get_executor(pure=False)

@@ -1,0 +1,36 @@
+"""Messages and progress, on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from nonpoly._errors import InputError
+from nonpoly._output.formats import printable
+
+
+def say(message: str) -> None:
+    print(f"nonpoly: {printable(message)}", file=sys.stderr)
+
+
+def missing_extra(feature: str, package: str, extra: str) -> InputError:
+    return InputError(
+        f"{feature} needs {package}: run pip install {package}, "
+        f'or pip install ".[{extra}]" in a clone of nonpoly'
+    )
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Callable[[], None]]:
+    """A function to call after each of `total` items. Shows a bar on a terminal, and only there."""
+    if not sys.stderr.isatty():
+        yield lambda: None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    counted = [bars.MofNCompleteColumn()] if total > 1 else []
+    columns = [bars.TextColumn(label), bars.BarColumn(), *counted, bars.TimeElapsedColumn()]
+    console = Console(stderr=True, soft_wrap=True)
+    with bars.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(label, total=total if total > 1 else None)
+        yield lambda: bar.advance(task)

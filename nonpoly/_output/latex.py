@@ -1,0 +1,86 @@
+"""LaTeX in which any text stays text, using only packages of a basic installation."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+_GREEK = {
+    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "ζ": "zeta",
+    "η": "eta", "θ": "theta", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "π": "pi",
+    "ρ": "rho", "σ": "sigma", "τ": "tau", "φ": "phi", "χ": "chi", "ψ": "psi", "ω": "omega",
+    "Γ": "Gamma", "Δ": "Delta", "Λ": "Lambda", "Ψ": "Psi", "Ω": "Omega",
+    "≤": "le", "≥": "ge", "±": "pm", "×": "times", "·": "cdot", "√": "surd", "≈": "approx",
+}  # fmt: skip
+_SYMBOLS = {
+    **{character: f"$\\{name}$" for character, name in _GREEK.items()},
+    **{character: f"\\{character}" for character in "#$%&_{}"},
+    # Braces stop a [ or * from being read as an argument of the \\ before it.
+    **{character: f"{{{character}}}" for character in "[]*`"},
+    **{character: f"${character}$" for character in "<>|"},
+    "\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", '"': "''", "ß": r"\ss{}",
+    "ø": r"\o{}", "ł": r"\l{}", "−": "$-$", "–": "--", "—": "---", "²": "$^2$", "…": r"\dots{}",
+}  # fmt: skip
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_NUMBER = re.compile(r"(-?[0-9./]+)(?:e\+?(-?[0-9]+))?")
+# A TeX box cannot be wider than 5.7 m, which is about 3000 digits.
+_LONGEST_CELL = 120
+_POINTS_PER_CHARACTER = 5.6
+_WIDEST_PAGE_POINTS = 14_000
+
+
+def _character(character: str) -> str:
+    if character in _SYMBOLS:
+        return _SYMBOLS[character]
+    if character.isspace():
+        return " "
+    if " " <= character <= "~":
+        return character
+    base, *marks = list(unicodedata.normalize("NFD", character))
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+def escape(text: str) -> str:
+    return "".join(map(_character, text))
+
+
+def _cell(text: str) -> str:
+    if len(text) > _LONGEST_CELL:
+        lines = (escape(text[k : k + _LONGEST_CELL]) for k in range(0, len(text), _LONGEST_CELL))
+        return r"\begin{tabular}[t]{@{}l@{}}" + "\\\\\n".join(lines) + r"\end{tabular}"
+    if number := _NUMBER.fullmatch(text):
+        power = f"\\times10^{{{number[2]}}}" if number[2] else ""
+        return f"${number[1]}{power}$"
+    return escape(text)
+
+
+def document(
+    header: Sequence[str], rows: Sequence[Sequence[str]], title: str = "", notes: Sequence[str] = ()
+) -> str:
+    """A whole document round one longtable, on a page as wide as the table."""
+    widths = (
+        min(max(map(len, column)), _LONGEST_CELL) for column in zip(header, *rows, strict=True)
+    )
+    points = sum(width * _POINTS_PER_CHARACTER + 12 for width in widths)
+    page = min(max(round(points) + 80, 600), _WIDEST_PAGE_POINTS)
+    lines = [
+        r"\documentclass{article}",
+        rf"\usepackage[paperwidth={page}pt,paperheight=700pt,margin=36pt]{{geometry}}",
+        r"\usepackage{longtable}",
+        r"\pagestyle{empty}",
+        r"\setlength{\parindent}{0pt}",
+        r"\setlength{\parskip}{4pt}",
+        r"\begin{document}",
+        *([rf"\textbf{{{escape(title)}}}"] if title else []),
+        rf"\begin{{longtable}}[l]{{{'l' * len(header)}}}",
+        r"\hline",
+        " & ".join(map(_cell, header)) + r" \\",
+        r"\hline\endhead",
+        *(" & ".join(map(_cell, row)) + r" \\" for row in rows),
+        r"\hline",
+        r"\end{longtable}",
+        *(f"\n{escape(note)}" for note in notes),
+        r"\end{document}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,51 @@
+"""The files that `nonpoly tables` writes."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from nonpoly._errors import InputError
+from nonpoly._output import latex
+from nonpoly._output.files import replace_files
+from nonpoly._output.formats import as_csv, as_markdown
+from nonpoly._paper.audit import HEADING, audit
+from nonpoly._paper.entries import Row, compute_tables
+from nonpoly._paper.layout import TITLES, cells, for_reading, notes
+
+
+def _table_files(table: int, rows: list[Row]) -> dict[str, str]:
+    grid = [list(cells(table, number, row)) for number, row in enumerate(rows, 1)]
+    full, short = [], []
+    for row, line in zip(rows, grid, strict=True):
+        errata = {e.key: e.finding for entry in row.entries.values() for e in entry.errata}
+        reasons = " ".join(f"({key}) {errata[key]}" for key in sorted(errata))
+        full.append([*(str(cell.value) for cell in line), reasons])
+        short.append([*(for_reading(cell, table) for cell in line), ", ".join(sorted(errata))])
+    headings = [*(cell.heading for cell in grid[0]), "notes"]
+    paragraphs = [f"# {TITLES[table]}", as_markdown(headings, short).rstrip(), *notes(table)]
+    return {
+        f"table{table}.md": "\n\n".join(paragraphs) + "\n",
+        f"table{table}.csv": as_csv([*(cell.name for cell in grid[0]), "notes"], full),
+        f"table{table}.tex": latex.document(headings, short, TITLES[table], notes(table)),
+    }
+
+
+def render(tables: dict[int, list[Row]]) -> dict[str, str]:
+    """The text of each file, by name."""
+    texts = {"README.md": audit(tables)}
+    for table, rows in tables.items():
+        texts |= _table_files(table, rows)
+    return texts
+
+
+def write_tables(folder: Path, advance: Callable[[], None]) -> list[Path]:
+    readme = folder / "README.md"
+    if readme.is_file() and not readme.read_bytes().startswith(HEADING.encode()):
+        raise InputError(
+            f"{readme} is not our audit and would be overwritten; choose another --out"
+        )
+    folder.mkdir(parents=True, exist_ok=True)
+    contents = {
+        folder / name: text.encode() for name, text in render(compute_tables(advance)).items()
+    }
+    replace_files(contents)
+    return list(contents)
