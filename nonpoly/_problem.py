@@ -10,7 +10,7 @@ from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
 from nonpoly._numbers.decimals import as_fmpq, as_fraction, exact_text
 from nonpoly._numbers.formula import Ratio, ratio_text, read_even_ratio
-from nonpoly._numbers.polynomials import has_positive_root
+from nonpoly._numbers.polynomials import isolate_positive_roots
 from nonpoly._numbers.reading import check_parameter_size, integer, parameter, positive_parameter
 from nonpoly._numbers.reals import Real, real
 
@@ -138,7 +138,7 @@ class RationalPotential(_Radial):
         name = f"potential {quoted(potential)}"
         if not ratio.bottom[0]:
             raise InputError(f"{name} has a pole at r = 0; give a 1/r^2 term through l or gamma")
-        if has_positive_root(ratio.bottom):
+        if isolate_positive_roots(ratio.bottom):
             raise InputError(f"{name} has a pole at a real r; its denominator must not vanish")
         if ratio.top.degree() <= ratio.bottom.degree() or ratio.top.leading_coefficient() < 0:
             raise InputError(f"{name} is not confining; it must tend to +infinity as r grows")

@@ -20,7 +20,6 @@ from nonpoly._cli.rows import Job, checking_task, decimal_marks, read_job
 from nonpoly._cli.sheet import Sheet, read_sheet
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.reading import digit_count, integer
-from nonpoly._numbers.refine import with_fewer_digits
 from nonpoly._output.formats import FORMATS, Cell
 from nonpoly._parallel.pool import as_finished
 from nonpoly._parallel.sweep import local_executor, solve
@@ -46,14 +45,16 @@ class Settings:
 def solve_row(job: Job, allow_long: bool) -> dict[str, Cell]:
     """The cells that we add to a row. Runs in a worker."""
     try:
-        level = solve(checking_task(job), allow_long)
+        level = solve(job.task, allow_long)
+        checking = checking_task(job)
+        truth = level if checking == job.task else solve(checking, allow_long)
     except PrecisionError as error:
         return {"error": str(error)}
-    cells: dict[str, Cell] = {**result_cells(with_fewer_digits(level, job.task.digits))}
+    cells: dict[str, Cell] = {**result_cells(level)}
     if job.claim:
         cells |= {
-            "correct_digits": job.claim.correct_digits(level),
-            "verdict": job.claim.verdict(level),
+            "correct_digits": job.claim.correct_digits(truth),
+            "verdict": job.claim.verdict(truth),
         }
     return cells
 

@@ -25,6 +25,7 @@ from nonpoly._numbers.scales import two_to
 SPARE_DIGITS = 3
 
 _LAYOUT_ONLY = re.compile(r"(.?[<>^])?([1-9][0-9]*)?s?", re.DOTALL)
+_PRECISION = re.compile(r"\.([0-9]+)[a-zA-Z%]?$")
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -52,7 +53,7 @@ class Enclosure:
         if digits is not None:
             digits = digit_count(digits)
             size = ten_to(-digits) if low <= 0 <= high else min(abs(low), abs(high))
-            if high - low > size * ten_to(-digits):
+            if high - low > 2 * size * ten_to(1 - digits - SPARE_DIGITS):
                 raise InputError(f"lower and upper are too far apart to give {digits} digits")
         object.__setattr__(self, "lower", as_fraction(low))
         object.__setattr__(self, "upper", as_fraction(high))
@@ -99,9 +100,12 @@ class Enclosure:
             low, high = bound_texts(self)
             below = _format_decimal(low, spec, decimal.ROUND_FLOOR)
             return f"[{below}, {_format_decimal(high, spec, decimal.ROUND_CEILING)}]"
-        if not re.search(r"\.[0-9]", spec):
-            return _format_decimal(str(self), spec)
-        return _format_proven(self, spec)
+        if precision := _PRECISION.search(spec):
+            return _format_proven(self, spec, int(precision[1]))
+        units = decimal_exponent(_estimate(self) or fmpq(1)) + 1 + 2 * spec.endswith("%")
+        if spec.endswith(("f", "F", "%")) and units > self.digits:  # or zeros would pad it
+            return _format_proven(self, f"{spec[:-1]}.0{spec[-1]}", 0)
+        return _format_decimal(str(self), spec)
 
     def __float__(self) -> float:
         return float(as_fraction(_estimate(self)))
@@ -168,28 +172,23 @@ def _format_decimal(text: str, spec: str, rounding: str = decimal.ROUND_HALF_EVE
         return format(decimal.Decimal(text), spec)
 
 
-def _format_proven(enclosure: Enclosure, spec: str) -> str:
+def _format_proven(enclosure: Enclosure, spec: str, places: int) -> str:
     """Format to the precision in `spec`, if every digit shown is determined."""
     low, high = interval_of(enclosure)
     held = _digits_held(enclosure)
     if low == high:
-        asked = int(re.findall(r"\.([0-9]+)", spec)[-1])
-        shown = held + asked + low.height_bits()
-        return _format_decimal(significant(low, shown), spec)
-    # An end of the interval may be a rounding tie that the value only approaches.
+        return _format_decimal(significant(low, held + places + low.height_bits()), spec)
+    # An end of the interval may be a rounding tie, which the value only approaches.
     inset = (high - low) * two_to(-64)
-    first, last = (
-        _format_decimal(significant(end, held + 30), spec) for end in (low + inset, high - inset)
-    )
+    texts = [significant(end, held + 30) for end in (low + inset, high - inset)]
+    first, last = (_format_decimal(text, spec) for text in texts)
     if first == last:
         return first
-    if low <= 0 <= high:
-        if not re.search("[1-9]", first + last):
-            return _format_decimal("0", spec)
-    else:
-        figures = re.sub("[^0-9]", "", re.split("[eE]", first)[0]).lstrip("0")
-        if len(figures) <= held - SPARE_DIGITS:  # a tie: either neighbour will do
-            return last
+    # Round 0, the ends may differ only in the sign of a printed zero.
+    if low <= 0 <= high and _format_decimal(texts[0].lstrip("-"), spec) == last == _format_decimal(
+        "0", spec
+    ):
+        return last
     raise PrecisionError(
-        f"format {spec!r} would show unproven digits; this enclosure has {enclosure.digits}"
+        f"format {spec!r} would show an unproven digit; this enclosure has {enclosure.digits}"
     )

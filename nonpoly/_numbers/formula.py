@@ -15,6 +15,10 @@ from nonpoly._numbers.reading import MINUS_SIGNS, check_parameter_size, is_sympy
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|\*\*|\S")
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻"
 _SPELLINGS = str.maketrans(_SUPERSCRIPTS + "\u00d7·⋅", "0123456789-***") | MINUS_SIGNS
+# A raised dot between digits may be a decimal point, and a power of a superscript has two readings.
+_UNCLEAR = re.compile(
+    rf"[0-9][·⋅][0-9]|[{_SUPERSCRIPTS}]\s*(?:\^|\*\*)|(?:\^|\*\*)[\s0-9+-]*[{_SUPERSCRIPTS}]"
+)
 _VARIABLES = ("r", "x")
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _MOST_BITS = bits_for(_limits.PARAMETER_LENGTH + _limits.PARAMETER_EXPONENT)
@@ -101,6 +105,10 @@ class _Parser:
     def __init__(self, text: str) -> None:
         if len(text) > _limits.FORMULA_LENGTH:
             raise InputError(f"it is longer than the limit of {_limits.FORMULA_LENGTH} characters")
+        if unclear := _UNCLEAR.search(text):
+            raise InputError(
+                f"{quoted(unclear[0])} is ambiguous; write it with . or * and brackets"
+            )
         text = re.sub(f"[{_SUPERSCRIPTS}]+", r"^(\g<0>)", text).translate(_SPELLINGS)
         self._tokens = ["", *reversed(_TOKEN.findall(text))]
         self._seen: set[str] = set()

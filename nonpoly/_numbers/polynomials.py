@@ -1,9 +1,10 @@
-"""Exact sign tests for polynomials on intervals of the half line."""
+"""Exact sign tests and roots for polynomials on the half line."""
+
+from itertools import pairwise
 
 from flint import fmpq, fmpq_poly, fmpz, fmpz_poly
 
-from nonpoly._numbers.precision import working_precision
-from nonpoly._numbers.reals import real_roots
+from nonpoly._numbers.scales import exponent_of, floor_to, two_to
 
 _ONE_MORE = fmpz_poly([1, 1])
 _MOST_PIECES = 4096
@@ -43,21 +44,67 @@ def proven_nonnegative(polynomial: fmpq_poly, start: fmpq, end: fmpq | None) -> 
 
 
 def _split(left: fmpq, right: fmpq) -> fmpq:
-    """The middle; in ratio, if the ends are orders of magnitude apart."""
+    """A point strictly between; the middle in ratio, if the ends are far apart."""
     if left > 0 and right > 16 * left:
-        return left * (right / left).floor().isqrt()
+        return left * two_to(exponent_of(right / left) // 2)
     return (left + right) / 2
 
 
-def has_positive_root(polynomial: fmpq_poly) -> bool:
-    """Whether a polynomial that is not 0 at 0 vanishes somewhere on x > 0."""
-    oriented = polynomial if polynomial[0] > 0 else -polynomial
-    if visibly_nonnegative(oriented, fmpq(0), None):
-        return False
-    bits = 32
+def squarefree_part(polynomial: fmpq_poly) -> fmpq_poly:
+    """The same roots, each once, and without a root at 0."""
+    simple = polynomial / polynomial.gcd(polynomial.derivative())
+    return simple if simple[0] else simple.right_shift(1)
+
+
+def _root_bound(coefficients: list[fmpq]) -> fmpq:
+    """A power of two above the size of every root, by Fujiwara's bound."""
+    *rest, leading = coefficients
+    exponents = ((exponent_of(c / leading) + 1) // (len(rest) - k) for k, c in enumerate(rest) if c)
+    return two_to(max(exponents, default=0) + 3)
+
+
+def _sign_changes(coefficients: list[fmpz]) -> int:
+    return sum(a != b for a, b in pairwise(c > 0 for c in coefficients if c))
+
+
+def isolate_positive_roots(polynomial: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
+    """One interval for each distinct root in x > 0, ascending; no end of one is a root.
+
+    By Descartes' rule and bisection. flint would isolate the complex roots too, which takes it
+    minutes, with no way to interrupt, when two of them nearly coincide.
+    """
+    if not _sign_changes(polynomial.numer().coeffs()):
+        return []
+    simple = squarefree_part(polynomial)
+    pending = [(1 / _root_bound(simple.coeffs()[::-1]), _root_bound(simple.coeffs()))]
+    found = []
+    while pending:
+        left, right = pending.pop()
+        changes = _sign_changes(bernstein(simple(fmpq_poly([left, right - left])).numer().coeffs()))
+        if changes == 1:
+            found.append((left, right))
+        elif changes:
+            split = _split(left, right)
+            while not simple(split):
+                split = (left + split) / 2
+            pending += [(split, right), (left, split)]
+    return found
+
+
+def approximate_root(simple: fmpq_poly, left: fmpq, right: fmpq, bits: int) -> fmpq:
+    """The one simple root between, to about `bits`, by Newton's method inside the bracket."""
+    slope, rising = simple.derivative(), simple(left) < 0
+    x, last = _split(left, right), right - left
     while True:
-        with working_precision(bits):
-            roots = real_roots(oriented.numer())
-        if all(root > 0 or root < 0 for root in roots):
-            return any(root > 0 for root in roots)
-        bits *= 2
+        value, rate = simple(x), slope(x)
+        left, right = (x, right) if (value < 0) == rising else (left, x)
+        move = -value / rate if rate else right - left
+        grid = exponent_of(x) - bits
+        if not value or min(abs(move), right - left) < two_to(grid):
+            return x
+        if left < x + move < right and 4 * abs(move) < last:
+            gained = exponent_of(x / move)
+            following = floor_to(x + move, max(exponent_of(move) - gained - 8, grid - 4))
+            x, last = following if left < following < right else x + move, abs(move)
+        else:
+            x, last = _split(left, right), right - left

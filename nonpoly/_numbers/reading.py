@@ -1,5 +1,6 @@
 """Users' numbers, read exactly."""
 
+import math
 import numbers
 import operator
 import re
@@ -81,12 +82,16 @@ def _from_binary(value: Any, name: str) -> fmpq:
 
 
 def _from_sympy_float(value: Any, name: str) -> fmpq:
-    """Like a float, a sympy Float means the decimal that was typed, where one fits it."""
+    """Like a float, a sympy Float means the shortest decimal that rounds to it."""
     binary = _from_binary(value, name)
-    if not binary:
-        return binary
-    typed = _from_text(significant(binary, max(1, int(value._prec * 0.30103) - 1)), name)
-    return typed if abs(typed - binary) <= abs(binary) * two_to(-value._prec) else binary
+    _, _, exponent, length = value._mpf_
+    half_step = two_to(exponent + length - value._prec - 1)
+    digits = max(1, round(value._prec * math.log10(2)) - 1)  # sympy's own count
+    for attempt in (digits, digits + 1, digits + 2):
+        typed = _from_text(significant(binary, attempt), name)
+        if abs(typed - binary) <= half_step:
+            return typed
+    return binary
 
 
 def exact(value: object, name: str) -> fmpq:

@@ -53,7 +53,8 @@ def to_ball(value: Any) -> arb:
     if kind == "ComplexRootOf" and value.is_real:  # sympy too lists real roots first, ascending.
         coefficients = [int(c) for c in reversed(value.poly.all_coeffs())]
         return real_roots(fmpz_poly(coefficients))[int(value.index)]
-    if kind in _FUNCTIONS and type(value).__module__.startswith("sympy.functions."):
+    is_known = kind in _FUNCTIONS and type(value).__module__.startswith("sympy.functions.")
+    if is_known and len(value.args) == 1:
         result: arb = getattr(to_ball(value.args[0]), kind)()
         return result
     if value.is_Pow:

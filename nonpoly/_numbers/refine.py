@@ -6,13 +6,14 @@ from functools import partial
 from flint import arb, fmpq
 
 from nonpoly._errors import PrecisionError, UndecidedError
-from nonpoly._numbers.decimals import decimal_exponent, round_to_place, ten_to
-from nonpoly._numbers.enclosure import SPARE_DIGITS, Enclosure, interval_of
+from nonpoly._numbers.decimals import decimal_exponent, round_to_place, significant, ten_to
+from nonpoly._numbers.enclosure import SPARE_DIGITS, Enclosure
 from nonpoly._numbers.precision import Interval, bits_for, endpoints, working_precision
 from nonpoly._numbers.reals import Real, rational_bounds
 from nonpoly._numbers.scales import exponent_of
 
-_TIE_BITS = 200
+_TIE_BITS = 2048
+_SHORTER_TIE_BITS = 64
 _MOST_BITS = 1 << 23
 
 
@@ -22,15 +23,21 @@ def first_bits(digits: int) -> int:
 
 
 def enclose(
-    bounds: Callable[[int], Interval], digits: int, input_bits: int, *, nonzero: bool = False
+    bounds: Callable[[int], Interval],
+    digits: int,
+    input_bits: int,
+    *,
+    nonzero: bool = False,
+    is_exactly: Callable[[fmpq], bool] | None = None,
 ) -> Enclosure:
     """Call `bounds(bits)`, a proven interval that narrows like 2^-bits, until it is enough.
 
     The result is widened to decimals of digits + 3 places, so that it does not depend on the
-    path that a search took. A value counts as a rounding tie only after it has been followed
-    200 bits past the digits asked for and twice the length of the input (`input_bits`).
+    path that a search took. A rounding tie is followed far past the length of the input
+    (`input_bits`). If it is still there it must be proven by `is_exactly`; only where no such
+    test is given is it taken for a tie.
     """
-    bits = first_bits(digits)
+    bits, tested = first_bits(digits), None
     while bits <= _MOST_BITS:
         try:
             low, high = bounds(bits)
@@ -50,10 +57,23 @@ def enclose(
         if excess > -4:
             bits += max(excess + 12, bits // 8)
             continue
-        shortfall = excess + _TIE_BITS + 2 * input_bits
-        if shortfall <= 0 or not _holds_tie(low, high, place):
+        tie = _tie_within(low, high, place)
+        if tie is None:
             return _on_grid(low, high, place, digits)
-        bits += min(shortfall + 8, bits + _TIE_BITS)
+        if is_exactly and tie != tested and is_exactly(tested := tie):
+            return Enclosure(tie, tie, digits)
+        # A tie of some shorter rounding matters only to a format, which can refuse for itself.
+        decides_text = significant(low, digits) != significant(high, digits)
+        shortfall = excess + (_TIE_BITS + 2 * input_bits if decides_text else _SHORTER_TIE_BITS)
+        if shortfall > 0:
+            bits += min(shortfall + 8, bits + _SHORTER_TIE_BITS)
+        elif decides_text and is_exactly:
+            raise PrecisionError(
+                f"the value is too near a rounding tie to be rounded to {digits} digits; "
+                "ask for one digit more"
+            )
+        else:
+            return _on_grid(low, high, place, digits)
     raise PrecisionError(f"could not prove {digits} digits with {_MOST_BITS} bits of precision")
 
 
@@ -73,23 +93,15 @@ def enclose_real(value: Real, digits: int) -> Enclosure:
     return enclose(partial(rational_bounds, value), digits, 0)
 
 
-def with_fewer_digits(enclosure: Enclosure, digits: int) -> Enclosure:
-    """The same value to at most the digits that it has; `enclose` has settled its ties."""
-    low, high = interval_of(enclosure)
-    if low == high or low <= 0 <= high:
-        return Enclosure(low, high, digits)
-    return _on_grid(low, high, _last_place(low, high, digits), digits)
-
-
 def _last_place(low: fmpq, high: fmpq, digits: int) -> int:
     return decimal_exponent(min(abs(low), abs(high))) - digits - SPARE_DIGITS + 1
 
 
-def _holds_tie(low: fmpq, high: fmpq, place: int) -> bool:
-    """Whether the interval holds a decimal that ends in 5, the tie of some shorter rounding."""
+def _tie_within(low: fmpq, high: fmpq, place: int) -> fmpq | None:
+    """A decimal in the interval that ends in 5, and so is the tie of some rounding."""
     unit = ten_to(place)
     point = (high / unit).floor()
-    return point * unit >= low and str(point).rstrip("0").endswith("5")
+    return point * unit if point * unit >= low and str(point).rstrip("0").endswith("5") else None
 
 
 def _on_grid(low: fmpq, high: fmpq, place: int, digits: int) -> Enclosure:

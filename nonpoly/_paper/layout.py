@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from nonpoly._numbers.agreement import Claim
-from nonpoly._numbers.enclosure import Enclosure, bound_texts
-from nonpoly._numbers.refine import with_fewer_digits
+from nonpoly._numbers.decimals import significant
+from nonpoly._numbers.enclosure import Enclosure, bound_texts, interval_of
 from nonpoly._paper.entries import (
     EMM_MOMENTS,
     TABLE_4_NEARER_SIZE,
@@ -51,7 +51,8 @@ class Cell(NamedTuple):
 
 def shortened(value: Enclosure, digits: int) -> str:
     """Rounded to fewer digits than it was proven to."""
-    return str(with_fewer_digits(value, digits))
+    (text,) = {significant(end, digits) for end in interval_of(value)}  # both ends must agree
+    return text
 
 
 def for_reading(cell: Cell, table: int) -> str:

@@ -8,14 +8,15 @@ from nonpoly._numbers.polynomials import proven_nonnegative
 from nonpoly._numbers.reals import Real, rational_bounds, real
 from nonpoly._numbers.scales import exponent_of, floor_to, two_to
 from nonpoly._problem import Problem, check_problem, half_line_level, input_bits
-from nonpoly._solver.equation import Equation, equation_of
+from nonpoly._solver.equation import equation_of
 from nonpoly._solver.half_line import HalfLine
-from nonpoly._solver.proof.exact_level import is_proven_level
+from nonpoly._solver.proof.exact_level import exact_level_index
 from nonpoly._solver.search.basis_method import MOST_ROWS, BasisMethod, basis_pass_seconds
 from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
 from nonpoly._solver.search.wkb import Wells, wells_at
 
 _FIRST_BITS = 32
+_EXACT_TEST_BITS = 2 * _FIRST_BITS  # only a level this near is worth testing for exactness
 _PATIENCE_BITS = 2048
 _LARGEST_EXPONENT = 16_000
 
@@ -66,21 +67,17 @@ def _count_on_half_line(problem: Problem, zeta: fmpq, energy: Real, allow_long: 
         except UndecidedError:
             pass
         else:
-            rational = not lift and low == high
-            if at_most == at_least or (
-                at_most == at_least + 1 and rational and _is_level(equation, low, bits)
-            ):
+            if at_most == at_least:
                 return at_least
+        if bits == _EXACT_TEST_BITS and not lift and low == high:
+            index = exact_level_index(equation, low)
+            if index is not None:
+                return index
         bits *= 2
     raise PrecisionError(
         f"the energy cannot be told from a level at {bits // 2} bits, so the count is undecided; "
         "ask for a slightly higher or lower energy"
     )
-
-
-def _is_level(equation: Equation, energy: fmpq, bits: int) -> bool:
-    """The exact test is dear, so it waits until a level is suspiciously near."""
-    return bits >= 4 * _FIRST_BITS and is_proven_level(equation, energy)
 
 
 def _cheaper_method(

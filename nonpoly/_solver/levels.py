@@ -14,6 +14,7 @@ from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._problem import Problem, check_problem, half_line_level, input_bits
 from nonpoly._solver.equation import equation_of
 from nonpoly._solver.half_line import HalfLine
+from nonpoly._solver.proof.exact_level import exact_level_index
 
 
 class Spectrum:
@@ -45,7 +46,11 @@ class Spectrum:
             low, high = solver.bounds(index, bits, self._allow_long)
             return low, high + lift
 
-        return enclose(bounds, digits, self._input_bits)
+        def is_exactly(energy: fmpq) -> bool:
+            solver, lift = self.solver(zeta, 0)
+            return not lift and exact_level_index(solver.equation, energy) == index
+
+        return enclose(bounds, digits, self._input_bits, is_exactly=is_exactly)
 
 
 def eigenvalue(

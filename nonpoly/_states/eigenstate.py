@@ -13,7 +13,7 @@ from nonpoly._errors import InputError, PrecisionError, UndecidedError, quoted
 from nonpoly._numbers.decimals import ten_to
 from nonpoly._numbers.enclosure import SPARE_DIGITS, Enclosure
 from nonpoly._numbers.formula import read_even_ratio
-from nonpoly._numbers.polynomials import has_positive_root
+from nonpoly._numbers.polynomials import isolate_positive_roots
 from nonpoly._numbers.precision import bits_for, working_precision
 from nonpoly._numbers.reading import digit_count, level_index
 from nonpoly._numbers.reals import Real, rational_bounds, real
@@ -85,7 +85,7 @@ class Eigenstate:
         """⟨ψ| O |ψ⟩ for a rational function O of r², given as text or as a sympy expression."""
         weight = read_even_ratio(observable, "observable")
         pole = pole_order(weight)
-        if has_positive_root(weight.bottom.right_shift(pole)):
+        if isolate_positive_roots(weight.bottom):
             raise InputError(f"observable {quoted(observable)} has a pole at a real r > 0")
         if pole >= self._zeta:
             raise InputError(f"the expectation of {quoted(observable)} diverges at r = 0")

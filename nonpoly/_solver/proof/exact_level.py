@@ -1,62 +1,83 @@
 """Proof that a rational energy is exactly a level (docs/proofs.md, section 4)."""
 
-from flint import fmpq, fmpq_poly
+from collections.abc import Callable
+from typing import Any
 
+from flint import fmpq, fmpq_poly, nmod, nmod_poly
+
+from nonpoly._numbers.polynomials import isolate_positive_roots
+from nonpoly._numbers.scales import square_root
 from nonpoly._solver.equation import Equation, X
 
-_MOST_TERMS = 512
-_MOST_BITS = 20_000
+_MOST_TERMS = 400
+_SPARE_TERMS = 8
+_PRIME = 2**61 - 1
 
 
-def is_proven_level(equation: Equation, energy: fmpq) -> bool:
-    """True if f′/f is a rational function that makes ψ decay. False proves nothing."""
+def exact_level_index(equation: Equation, energy: fmpq) -> int | None:
+    """n, if a rational f′/f shows the energy to be level n. None proves nothing."""
     top, bottom = equation.potential.top, equation.potential.bottom
     quotient, remainder = divmod(top, bottom)
-    if remainder.is_zero() and quotient.degree() == 1:  # harmonic: E = V(0) + 2β(2k + ζ)
-        return _is_harmonic_level(quotient[1], equation.zeta, energy - quotient[0])
-    barrier = top - energy * bottom
-    for terms in (16, 64, _MOST_TERMS // 2, _MOST_TERMS):
-        series = _log_derivative(barrier, bottom, equation.zeta, terms)
-        if series is None:
-            return False
-        above, below = _pade(series, terms)
-        riccati = 4 * X * (above.derivative() * below - above * below.derivative() + above**2)
-        if (riccati + 4 * equation.zeta * above * below) * bottom == barrier * below**2:
-            decays = above.leading_coefficient() * below.leading_coefficient() < 0
-            return bool(below[0]) and above.degree() >= below.degree() and decays
-    return False
+    if remainder.is_zero() and quotient.degree() == 1:
+        return _harmonic_index(quotient[1], equation.zeta, energy - quotient[0])
+    candidate = _guess_log_derivative(equation, energy)
+    if candidate is None:
+        return None
+    common = candidate[0].gcd(candidate[1])
+    above, below = (part / common for part in candidate)
+    riccati = 4 * X * (above.derivative() * below - above * below.derivative() + above**2)
+    solves = (riccati + 4 * equation.zeta * above * below) * bottom == (
+        top - energy * bottom
+    ) * below**2
+    decays = (
+        above.degree() >= below.degree()
+        and above.leading_coefficient() * below.leading_coefficient() < 0
+    )
+    return len(isolate_positive_roots(below)) if solves and decays and below[0] else None
 
 
-def _is_harmonic_level(B: fmpq, zeta: fmpq, energy: fmpq) -> bool:
-    square = energy**2 / (4 * B)
-    root = fmpq(square.p.isqrt(), square.q.isqrt())
-    k = (root - zeta) / 2
-    return energy > 0 and root**2 == square and k >= 0 and k.q == 1
+def _harmonic_index(B: fmpq, zeta: fmpq, energy: fmpq) -> int | None:
+    """E = 2β(2n + ζ)."""
+    beta = square_root(B)
+    n = (energy / (2 * beta) - zeta) / 2 if beta else fmpq(-1)
+    return int(n.p) if n >= 0 and n.q == 1 else None
 
 
-def _log_derivative(
-    barrier: fmpq_poly, bottom: fmpq_poly, zeta: fmpq, terms: int
-) -> fmpq_poly | None:
-    """The series of y = f′/f, from 4x(y′ + y²) + 4ζy = V - E; None if it grows too long."""
-    source: list[fmpq] = []
-    y: list[fmpq] = []
+def _guess_log_derivative(equation: Equation, energy: fmpq) -> tuple[fmpq_poly, fmpq_poly] | None:
+    """A Padé approximant, if a cheap trial modulo a prime finds the series to be rational."""
+    try:
+        trial = _series(equation, energy, _MOST_TERMS, lambda x: nmod(x, _PRIME))
+    except ZeroDivisionError:
+        return None
+    parts = _pade(trial, lambda terms: nmod_poly(terms, _PRIME))
+    terms = 2 * max(part.degree() for part in parts) + 2
+    if terms + _SPARE_TERMS > _MOST_TERMS:
+        return None
+    return _pade(_series(equation, energy, terms, fmpq), fmpq_poly)
+
+
+def _series(
+    equation: Equation, energy: fmpq, terms: int, field: Callable[[fmpq], Any]
+) -> list[Any]:
+    """The series of y = f′/f, from 4x(y′ + y²) + 4ζy = V - E."""
+    top = equation.potential.top - energy * equation.potential.bottom
+    bottom, zeta = [field(c) for c in equation.potential.bottom.coeffs()], field(equation.zeta)
+    source: list[Any] = []
+    y: list[Any] = []
     for m in range(terms):
-        earlier = range(1, min(m, bottom.degree()) + 1)
-        source.append((barrier[m] - sum(bottom[j] * source[m - j] for j in earlier)) / bottom[0])
-        square = sum((y[j] * y[m - 1 - j] for j in range(m)), fmpq(0))
+        known = sum(q * s for q, s in zip(bottom[1:], reversed(source), strict=False))
+        source.append((field(top[m]) - known) / bottom[0])
+        square = sum(a * b for a, b in zip(y, reversed(y), strict=True))
         y.append((source[m] / 4 - square) / (m + zeta))
-        if y[m].height_bits() > _MOST_BITS:
-            return None
-    return fmpq_poly(y)
+    return y
 
 
-def _pade(series: fmpq_poly, terms: int) -> tuple[fmpq_poly, fmpq_poly]:
-    """A candidate ratio with this series. It is only a guess, which the caller verifies."""
-    previous, above = X**terms, series
-    earlier, below = fmpq_poly([]), fmpq_poly([1])
-    while 2 * above.degree() >= terms and above.numer().height_bits() < 4 * _MOST_BITS:
+def _pade(series: list[Any], polynomial: Callable[[list[Any]], Any]) -> tuple[Any, Any]:
+    previous, above = polynomial([0] * len(series) + [1]), polynomial(series)
+    earlier, below = polynomial([]), polynomial([1])
+    while 2 * above.degree() >= len(series):
         quotient, remainder = divmod(previous, above)
-        lead = remainder.leading_coefficient() or fmpq(1)
-        previous, above = above, remainder / lead
-        earlier, below = below, (earlier - quotient * below) / lead
+        scale = 1 if remainder.is_zero() else 1 / remainder.leading_coefficient()
+        previous, above = above, remainder * scale
+        earlier, below = below, (earlier - quotient * below) * scale
     return above, below

@@ -7,8 +7,7 @@ from itertools import pairwise
 from flint import fmpq, fmpq_poly
 
 from nonpoly._errors import PrecisionError
-from nonpoly._numbers.precision import midpoint, working_precision
-from nonpoly._numbers.reals import real_roots
+from nonpoly._numbers.polynomials import approximate_root, isolate_positive_roots, squarefree_part
 from nonpoly._numbers.scales import (
     clamped_exp2,
     exp2,
@@ -59,14 +58,14 @@ class Wells:
         return two_to(round(_LOG2_PI - self.log_period))
 
 
-def _positive_roots(polynomial: fmpq_poly, bits: int = 64) -> list[fmpq]:
-    """Each is accurate to a small part of the distance to the next."""
+def _positive_roots(polynomial: fmpq_poly, bits: int = 52) -> list[fmpq]:
+    """Each is accurate to `bits`, and to a small part of the distance to the next."""
+    brackets = isolate_positive_roots(polynomial)
+    simple = squarefree_part(polynomial) if brackets else polynomial
     while True:
-        with working_precision(bits):
-            balls = real_roots(polynomial.numer())
-        roots = [(midpoint(ball), ball.rad().fmpq()) for ball in balls if ball > 0]
-        if all((a[1] + b[1]) * 2**44 < b[0] - a[0] for a, b in pairwise(roots)):
-            return [shorten(root, bits + 8) if bits == 64 else root for root, _ in roots]
+        roots = [approximate_root(simple, left, right, bits) for left, right in brackets]
+        if all(b * two_to(44 - bits) < b - a for a, b in pairwise(roots)):
+            return roots
         bits *= 2
 
 
