@@ -20,7 +20,7 @@ from nonpoly._numbers.scales import from_float, to_float
 from nonpoly._output.files import replace_files
 from nonpoly._problem import Problem, half_line_level
 from nonpoly._solver.equation import equation_of
-from nonpoly._solver.search.wkb import lowest_point, wells_holding
+from nonpoly._solver.search.wkb import wells_holding
 from nonpoly._states.eigenstate import eigenstate
 
 _DIGITS = 10
@@ -46,7 +46,7 @@ def _radii(problem: Problem, highest: int) -> Any:
     """Points of r ≥ 0 that cover the highest state, out to where it has died away."""
     zeta, index = half_line_level(problem, highest)
     equation = equation_of(problem, zeta, 64)[0]
-    wells = wells_holding(equation, lowest_point(equation), 1.2 * index + 6)
+    wells = wells_holding(equation, 1.2 * index + 6)
     start, end = (math.sqrt(to_float(x)) for x in (wells.spans[0][0], wells.spans[-1][1]))
     if not 1e-100 < end < 1e100 or end - start < 1e-9 * end:
         raise InputError("the well is too far out or too narrow to draw")

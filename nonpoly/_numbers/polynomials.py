@@ -50,7 +50,7 @@ def _split(left: fmpq, right: fmpq) -> fmpq:
     return (left + right) / 2
 
 
-def squarefree_part(polynomial: fmpq_poly) -> fmpq_poly:
+def _squarefree_part(polynomial: fmpq_poly) -> fmpq_poly:
     """The same roots, each once, and without a root at 0."""
     simple = polynomial / polynomial.gcd(polynomial.derivative())
     return simple if simple[0] else simple.right_shift(1)
@@ -75,7 +75,7 @@ def isolate_positive_roots(polynomial: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
     """
     if not _sign_changes(polynomial.numer().coeffs()):
         return []
-    simple = squarefree_part(polynomial)
+    simple = _squarefree_part(polynomial)
     pending = [(1 / _root_bound(simple.coeffs()[::-1]), _root_bound(simple.coeffs()))]
     found = []
     while pending:
@@ -91,7 +91,7 @@ def isolate_positive_roots(polynomial: fmpq_poly) -> list[tuple[fmpq, fmpq]]:
     return found
 
 
-def approximate_root(simple: fmpq_poly, left: fmpq, right: fmpq, bits: int) -> fmpq:
+def _approximate_root(simple: fmpq_poly, left: fmpq, right: fmpq, bits: int) -> fmpq:
     """The one simple root between, to about `bits`, by Newton's method inside the bracket."""
     slope, rising = simple.derivative(), simple(left) < 0
     x, last = _split(left, right), right - left
@@ -108,3 +108,14 @@ def approximate_root(simple: fmpq_poly, left: fmpq, right: fmpq, bits: int) -> f
             x, last = following if left < following < right else x + move, abs(move)
         else:
             x, last = _split(left, right), right - left
+
+
+def approximate_positive_roots(polynomial: fmpq_poly, bits: int = 52) -> list[fmpq]:
+    """For heuristics. Each is accurate to `bits`, and to a small part of the gap to the next."""
+    brackets = isolate_positive_roots(polynomial)
+    simple = _squarefree_part(polynomial) if brackets else polynomial
+    while True:
+        roots = [_approximate_root(simple, left, right, bits) for left, right in brackets]
+        if all(b * two_to(44 - bits) < b - a for a, b in pairwise(roots)):
+            return roots
+        bits *= 2

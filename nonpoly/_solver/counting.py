@@ -52,11 +52,11 @@ def _count_on_half_line(problem: Problem, zeta: fmpq, energy: Real, allow_long: 
         ceiling = floor_to(high, -places) + two_to(-places)
         if proven_nonnegative(equation.barrier(ceiling), fmpq(0), None):
             return 0  # U ≥ E everywhere
-        solver = HalfLine(equation)
+        solver = HalfLine(equation, allow_long)
         wells = wells_at(equation, ceiling) or solver.wells_for(0)
         if wells.half_waves > 1.1 * _limits.LEVEL:
             raise InputError(f"energy is too high: over {_limits.LEVEL} levels lie below it")
-        method = _cheaper_method(solver, wells, bits, allow_long)
+        method = _cheaper_method(solver, wells, bits)
         # An odd offset keeps the probes off the energies where a recurrence divides by 0.
         grid = exponent_of(wells.spacing) - bits - 6
         below = floor_to(low - lift, grid) - 45 * two_to(grid)
@@ -80,15 +80,13 @@ def _count_on_half_line(problem: Problem, zeta: fmpq, energy: Real, allow_long: 
     )
 
 
-def _cheaper_method(
-    solver: HalfLine, wells: Wells, bits: int, allow_long: bool
-) -> BasisMethod | TaylorMethod:
+def _cheaper_method(solver: HalfLine, wells: Wells, bits: int) -> BasisMethod | TaylorMethod:
     by_steps = taylor_pass_seconds(solver.equation, wells, bits)
     if solver.basis:
         rows = solver.basis.rows_for_energy(wells.energy, bits)
         in_basis = basis_pass_seconds(rows, bits)
         if rows < MOST_ROWS and in_basis < by_steps:
-            _limits.check_duration(2 * in_basis, allow_long)
+            _limits.check_duration(2 * in_basis, solver.allow_long)
             return solver.basis
-    _limits.check_duration(2 * by_steps, allow_long)
-    return TaylorMethod(solver.equation, wells, bits)
+    _limits.check_duration(2 * by_steps, solver.allow_long)
+    return TaylorMethod(solver.equation, wells, bits, solver.allow_long)

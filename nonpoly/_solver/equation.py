@@ -8,8 +8,9 @@ from flint import fmpq, fmpq_poly
 
 from nonpoly._numbers.decimals import as_fmpq
 from nonpoly._numbers.formula import Ratio
+from nonpoly._numbers.polynomials import approximate_positive_roots
 from nonpoly._numbers.reals import rational_bounds
-from nonpoly._numbers.scales import exponent_of
+from nonpoly._numbers.scales import exponent_of, two_to
 from nonpoly._problem import Problem, RationalPotential, coupling_of
 
 X = fmpq_poly([0, 1])
@@ -48,6 +49,22 @@ class Equation:
         """U, with a denominator that is positive on x > 0."""
         top, bottom = self.potential.top, self.potential.bottom
         return Ratio(X * top + self.c**2 * bottom, X * bottom) if self.c else self.potential
+
+    def height(self, x: fmpq) -> fmpq:
+        """U(x)."""
+        return self.effective.top(x) / self.effective.bottom(x)
+
+    @cached_property
+    def extrema(self) -> list[fmpq]:
+        """For the search: where U turns, near enough to give U well within a level spacing."""
+        top, bottom = self.effective.top, self.effective.bottom
+        slope, bits = top.derivative() * bottom - top * bottom.derivative(), 64
+        while True:
+            points, doubt = approximate_positive_roots(slope, bits), two_to(16 - bits)
+            changes = (self.height(x + x * doubt) - self.height(x) for x in points)
+            if all(abs(c) * x * doubt**2 * 2**60 < 1 for c, x in zip(changes, points, strict=True)):
+                return points
+            bits *= 2
 
     def barrier(self, energy: fmpq) -> fmpq_poly:
         """A polynomial with the sign of U - E on x > 0."""

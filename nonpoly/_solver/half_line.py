@@ -1,7 +1,6 @@
 """Levels on the half line: pick a count by its cost, search, and prove."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from flint import arb, fmpq
 
@@ -16,11 +15,14 @@ from nonpoly._solver.search.basis_method import (
     basis_pass_seconds,
     fits_floats,
 )
-from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
-from nonpoly._solver.search.wkb import Wells, half_waves_of, lowest_point, wells_holding
+from nonpoly._solver.search.secant import PASSES
+from nonpoly._solver.search.taylor_method import (
+    DenserLevelsError,
+    TaylorMethod,
+    taylor_pass_seconds,
+)
+from nonpoly._solver.search.wkb import Wells, half_waves_of, wells_holding
 
-# A whole solve, in counts at full precision; measured.
-_PASSES = 5
 # Below this the basis count is taken without pricing the Taylor count, which never costs less.
 _CHEAP_SECONDS = 0.008
 _LEAST_BITS = 24
@@ -49,8 +51,8 @@ def prove_level(
 class HalfLine:
     """Solves one equation, and keeps what the next level or the next precision can reuse."""
 
-    def __init__(self, equation: Equation) -> None:
-        self.equation = equation
+    def __init__(self, equation: Equation, allow_long: bool = False) -> None:
+        self.equation, self.allow_long = equation, allow_long
         couplings = equation.couplings
         usable = couplings is not None and fits_floats(couplings)
         self.basis = BasisMethod(couplings, equation.zeta) if couplings and usable else None
@@ -58,27 +60,23 @@ class HalfLine:
         self._taylor: tuple[int, TaylorMethod] | None = None
         self._estimates: dict[int, tuple[fmpq, int]] = {}
 
-    @cached_property
-    def _floor(self) -> fmpq:
-        return lowest_point(self.equation)
-
     def wells_for(self, n: int) -> Wells:
         if n not in self._wells:
             half_waves = half_waves_of(self.equation, n)
-            self._wells[n] = wells_holding(self.equation, self._floor, half_waves)
+            self._wells[n] = wells_holding(self.equation, half_waves)
         return self._wells[n]
 
     def plan(self, n: int, bits: int) -> Plan:
         if self._is_harmonic():
             return Plan(1e-4, None)
         rows = self.basis.rows_for_level(n, bits) if self.basis else MOST_ROWS
-        in_basis = _PASSES * basis_pass_seconds(rows, bits)
+        in_basis = PASSES * basis_pass_seconds(rows, bits)
         if self.basis:
             in_basis += 40 * basis_pass_seconds(self.basis.rows_for_level(n, 20), 0) / 5
         if rows < MOST_ROWS and in_basis < _CHEAP_SECONDS:
             return Plan(in_basis, None)
         wells = self.wells_for(n)
-        by_steps = _PASSES * len(wells.spans) * taylor_pass_seconds(self.equation, wells, bits)
+        by_steps = PASSES * len(wells.spans) * taylor_pass_seconds(self.equation, wells, bits)
         return (
             Plan(in_basis, None)
             if rows < MOST_ROWS and in_basis < by_steps
@@ -88,18 +86,18 @@ class HalfLine:
     def _is_harmonic(self) -> bool:
         return self.equation.couplings is not None and not self.equation.couplings.lam
 
-    def bounds(self, n: int, bits: int, allow_long: bool) -> Interval:
+    def bounds(self, n: int, bits: int) -> Interval:
         """A proven interval round level n, about 2^-bits of its size or of a spacing wide."""
         if self.equation.couplings and self._is_harmonic():
             return _harmonic_level(self.equation.couplings.B, self.equation.zeta, n, bits)
         plan = self.plan(n, bits)
-        _limits.check_duration(plan.seconds, allow_long)
+        _limits.check_duration(plan.seconds, self.allow_long)
         if self.basis and plan.wells is None:
             try:
                 return self.basis_bounds(self.basis, n, bits)
             except UndecidedError:
                 seconds = taylor_pass_seconds(self.equation, self.wells_for(n), bits)
-                _limits.check_duration(_PASSES * seconds, allow_long)
+                _limits.check_duration(PASSES * seconds, self.allow_long)
         return self.taylor_bounds(n, bits)
 
     @staticmethod
@@ -108,14 +106,22 @@ class HalfLine:
         bits = _bits_of_spacing(bits, method.in_energy(rough), method.spacing)
         return prove_level(method, n, method.estimate(rough, bits + 3), method.spacing, bits, 0)
 
-    def taylor_method(self, n: int, bits: int) -> TaylorMethod:
+    def _taylor_method(self, n: int, bits: int) -> TaylorMethod:
         """A mesh serves the levels near the one it was laid for, if those are high."""
         if self._taylor is None or abs(n - self._taylor[0]) > n // 16:
-            self._taylor = n, TaylorMethod(self.equation, self.wells_for(n), bits)
+            self._taylor = n, TaylorMethod(self.equation, self.wells_for(n), bits, self.allow_long)
         return self._taylor[1]
 
     def taylor_bounds(self, n: int, bits: int) -> Interval:
-        wells, method = self.wells_for(n), self.taylor_method(n, bits)
+        while True:
+            try:
+                return self._search_and_prove(n, bits)
+            except DenserLevelsError as found:
+                self._wells[n] = found.wells
+                self._estimates.pop(n, None)
+
+    def _search_and_prove(self, n: int, bits: int) -> Interval:
+        wells, method = self.wells_for(n), self._taylor_method(n, bits)
         guess, known_bits = self._estimates.get(n, (wells.energy, 0))
         bits = _bits_of_spacing(bits, guess, wells.spacing)
         for extra in (0, 24, 96, 400, 1600, 6400):
@@ -124,6 +130,7 @@ class HalfLine:
                 interval = prove_level(method, n, guess, wells.spacing, bits, extra)
             except UndecidedError:
                 known_bits = bits // 4
+                method.spare_waves *= 4
             else:
                 self._estimates[n] = guess, bits
                 return interval

@@ -30,7 +30,7 @@ class Spectrum:
         known = self._solvers.get(zeta)
         if known is None or (known[1] and known[2] < bits):
             equation, lift = equation_of(self._problem, zeta, bits + self._input_bits + 8)
-            known = self._solvers[zeta] = HalfLine(equation), lift, bits
+            known = self._solvers[zeta] = HalfLine(equation, self._allow_long), lift, bits
         return known[0], known[1]
 
     def seconds(self, n: int, digits: int) -> float:
@@ -43,7 +43,7 @@ class Spectrum:
 
         def bounds(bits: int) -> Interval:
             solver, lift = self.solver(zeta, bits)
-            low, high = solver.bounds(index, bits, self._allow_long)
+            low, high = solver.bounds(index, bits)
             return low, high + lift
 
         def is_exactly(energy: fmpq) -> bool:

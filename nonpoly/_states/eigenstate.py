@@ -147,7 +147,7 @@ class Eigenstate:
         if bits not in self._waves:
             solver = self._spectrum.solver(self._zeta, bits + 64)[0]
             try:
-                self._waves[bits] = Wavefunction(solver, self._index, bits, self._allow_long)
+                self._waves[bits] = Wavefunction(solver, self._index, bits)
             except UndecidedError:
                 self._waves[bits] = None
         return self._waves[bits]

@@ -13,7 +13,7 @@ from nonpoly._numbers.scales import exponent_of, floor_to
 from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.half_line import HalfLine
 from nonpoly._solver.proof.taylor_step import rounded_epsilon
-from nonpoly._solver.search.mesh import MOST_STEPS
+from nonpoly._solver.search.mesh import can_cross
 from nonpoly._solver.search.shooting import Crossing, shoot
 from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
 from nonpoly._solver.search.wkb import action_over, wells_at
@@ -29,17 +29,17 @@ _UNIT_WEIGHT = Ratio(fmpq_poly([1]), fmpq_poly([1]))
 class Wavefunction:
     """Level n of a solver, to about `bits`. Use it at a working precision of bits + GUARD_BITS."""
 
-    def __init__(self, solver: HalfLine, n: int, bits: int, allow_long: bool) -> None:
-        self.bits, self._n, self._allow_long = bits, n, allow_long
+    def __init__(self, solver: HalfLine, n: int, bits: int) -> None:
+        self.bits, self._n, self._allow_long = bits, n, solver.allow_long
         self._equation = equation = solver.equation
         rough = solver.wells_for(n)
-        _limits.check_duration(30 * taylor_pass_seconds(equation, rough, bits), allow_long)
+        _limits.check_duration(30 * taylor_pass_seconds(equation, rough, bits), solver.allow_long)
         lead = max(exponent_of(rough.energy / rough.spacing), 0)
-        self._energy = solver.bounds(n, bits + lead + 8, allow_long)[0]
+        self._energy = solver.bounds(n, bits + lead + 8)[0]
         wells = wells_at(equation, floor_to(self._energy, exponent_of(rough.spacing) - 64))
         if wells is None:
             raise UndecidedError
-        method = TaylorMethod(equation, wells, bits)
+        method = TaylorMethod(equation, wells, bits, solver.allow_long)
         several = len(wells.spans) > 1
         self._mesh = method.misses(self._energy, bits, n)[0][1] if several else method.meshes[0]
         self._hull = wells.spans[0][0], wells.spans[-1][1]
@@ -106,7 +106,7 @@ class Wavefunction:
     def _extend(self, inner: bool, reach: fmpq) -> None:
         span = (reach, self._hull[0]) if inner else (self._hull[1], reach)
         fall = action_over(self._equation, self._energy, [span])
-        if 1.5 * fall > MOST_STEPS * self._mesh.steepest:
+        if not can_cross(fall, self.bits):
             raise PrecisionError(f"r is too deep in the tail: ψ is near exp(-{fall:.2g}) there")
         seconds = 20 * fall * (1e-6 + product_seconds(self.bits, self.bits))
         _limits.check_duration(seconds, self._allow_long)

@@ -24,7 +24,17 @@ _BITS_PER_NAT = 1 / math.log(2)
 _WIDEST_SWING = 7.5  # (phase across a step)², with room below π² for a change of energy
 _ORIGIN_SPREAD = 0.75
 _LEAST_BITS = 12
-MOST_STEPS = 500_000
+_MOST_STEPS = 500_000
+
+
+def _steepest_fall(bits: int) -> float:
+    """The most nats by which ψ may change in one step."""
+    return 16 + bits / 4
+
+
+def can_cross(fall: float, bits: int) -> bool:
+    """Whether the limit on steps allows a barrier across which ψ falls by so many nats."""
+    return 2 * fall < _MOST_STEPS * _steepest_fall(bits)
 
 
 class StaleMeshError(Exception):
@@ -41,6 +51,7 @@ class _Cell:
     per_spacing: float
     tolerance: float
     extra_bits: float
+    near_pole: bool = False  # a longer step was refused
 
 
 class Mesh:
@@ -61,7 +72,7 @@ class Mesh:
         )
         # Radians per unit of x at the meeting point; a shallow well has its width for a scale.
         self.wavenumber = two_to(round(max(log_wavenumber, -log2(end - start))))
-        self.steepest = 16 + bits / 4
+        self._steepest = _steepest_fall(bits)
         self._sides: dict[bool, list[_Cell]] = {True: [], False: []}
         self._decay = {True: 0.0, False: 0.0}
 
@@ -77,7 +88,7 @@ class Mesh:
         edge = self.wells.spans[0][0] if inner else self.wells.spans[-1][1]
         cells, steps = self._sides[inner], []
         fallen = 0.0
-        for index in range(MOST_STEPS):
+        for index in range(_MOST_STEPS):
             if index == len(cells):
                 cells.append(self._next_cell(inner))
             cell = cells[index]
@@ -100,13 +111,16 @@ class Mesh:
                     return steps[::-1]
                 if energy != self.wells.energy:
                     raise StaleMeshError
-        raise PrecisionError(f"the solution needs more than {MOST_STEPS} Taylor steps")
+        raise PrecisionError(f"the solution needs more than {_MOST_STEPS} Taylor steps")
 
     def _next_cell(self, inner: bool) -> _Cell:
         cells = self._sides[inner]
         near = cells[-1].step.start if cells else self.meeting
-        steepest = min(4 + self._decay[inner] / 4, self.steepest) ** 2
-        length = self._first_try(cells[-1], steepest) if cells else 3 / self.wavenumber
+        steepest = min(4 + self._decay[inner] / 4, self._steepest) ** 2
+        length = 3 / self.wavenumber
+        if cells:
+            room = -math.log2(_strain(cells[-1].step, steepest)) / 2 - 0.1
+            length = cells[-1].step.length * exp2(min(room, 0.2 if cells[-1].near_pole else 1))
         if (
             inner
             and (length * 8 > near or len(cells) % 16 == 0)
@@ -114,20 +128,18 @@ class Mesh:
         ):
             return cell
         length = min(length, near * fmpq(15, 64) if inner else near * fmpq(7, 16))
+        near_pole = False
         while True:
             grid = exponent_of(length) - 4
             far = -floor_to(length - near, grid) if inner else floor_to(near + length, grid)
             step = make_step(self.equation, self.wells.energy, far, near)
             strain = _strain(step, steepest) if step else 1.5
             if step and strain <= 1:
-                cell = self._measure(step)
+                cell = self._measure(step, near_pole)
                 self._decay[inner] += math.sqrt(max(cell.mean, 0))
                 return cell
+            near_pole = near_pole or step is None
             length *= from_float(max(0.9 / math.sqrt(strain), 0.1))
-
-    @staticmethod
-    def _first_try(last: _Cell, steepest: float) -> fmpq:
-        return last.step.length * exp2(min(-math.log2(_strain(last.step, steepest)) / 2 - 0.1, 1))
 
     def _origin_cell(self, near: fmpq) -> _Cell | None:
         bottom = self.equation.potential.bottom
@@ -139,7 +151,7 @@ class Mesh:
         per_spacing = to_float(step.scale * self.wells.spacing / step.c)
         return _Cell(step, 0.0, 1.0, per_spacing, 0.2, self._extra_bits(step))
 
-    def _measure(self, step: Step) -> _Cell:
+    def _measure(self, step: Step, near_pole: bool) -> _Cell:
         middle = step.a + fmpq(step.b, 2)
         mean = to_float((step.low + step.high) / 2 / middle)
         leading = step.least_leading
@@ -150,6 +162,7 @@ class Mesh:
             per_spacing=to_float(step.scale * self.wells.spacing / leading),
             tolerance=max(2, to_float(step.low / leading) / 4),
             extra_bits=self._extra_bits(step),
+            near_pole=near_pole,
         )
 
     def _extra_bits(self, step: Step) -> float:
@@ -162,4 +175,6 @@ def _strain(step: Step, steepest: float) -> float:
     """The square of the step's length, over that of the longest step wanted there."""
     leading = step.least_leading
     swing, climb = to_float(-step.low / leading), to_float(step.high / leading)
-    return max(swing / _WIDEST_SWING, climb / steepest, 1e-9)
+    # A steep polynomial can be tame on the step and yet have large terms that cancel.
+    terms = to_float(fmpq(sum(map(abs, step.weights)), step.q0 * leading))
+    return max(swing / _WIDEST_SWING, climb / steepest, terms / (8 * steepest), 1e-9)

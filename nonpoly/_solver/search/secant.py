@@ -12,6 +12,9 @@ from nonpoly._numbers.scales import exponent_of, floor_to, log2, shorten, two_to
 # 2^-bits of a spacing from E.
 Miss = Callable[[fmpq, int], fmpq]
 
+# A whole search and proof, in counts at full precision; measured.
+PASSES = 5
+
 _FIRST_BITS = 24
 _MARGIN_BITS = 6
 

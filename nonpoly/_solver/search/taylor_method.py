@@ -5,21 +5,33 @@ from itertools import pairwise
 
 from flint import fmpq
 
-from nonpoly._errors import UndecidedError
+from nonpoly import _limits
+from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._numbers.scales import from_float, log2
 from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.equation import Equation
 from nonpoly._solver.proof.taylor_count import Route, taylor_count
-from nonpoly._solver.search.mesh import Mesh, StaleMeshError
-from nonpoly._solver.search.secant import secant_search
+from nonpoly._solver.search.mesh import Mesh, StaleMeshError, can_cross
+from nonpoly._solver.search.secant import PASSES, secant_search
 from nonpoly._solver.search.shooting import phase_miss, shoot
 from nonpoly._solver.search.wkb import Wells, action_over, wells_at
 
 
+class DenserLevelsError(Exception):
+    """The search has come to an energy where the levels lie much closer than it was told."""
+
+    def __init__(self, wells: Wells) -> None:
+        self.wells = wells
+
+
 def taylor_pass_seconds(equation: Equation, wells: Wells, bits: int) -> float:
-    """A rough time for one count."""
-    gaps = [(a[1], b[0]) for a, b in pairwise(wells.spans) if a[1] < b[0]]
+    """A rough time for one count. Refuses one that would need too many steps."""
+    gaps = [(a[1], b[0]) for a, b in pairwise(wells.spans)]
     tunnelling = action_over(equation, wells.energy, gaps)
+    if not can_cross(tunnelling, bits):
+        raise PrecisionError(
+            f"a barrier between two wells is too thick: ψ falls by exp(-{tunnelling:.2g}) across it"
+        )
     start, end = wells.spans[0][0], wells.spans[-1][1]
     bottom = equation.potential.bottom
     poles = [log2(bottom[0] / bottom[j]) / j for j in range(1, bottom.degree() + 1) if bottom[j]]
@@ -28,8 +40,9 @@ def taylor_pass_seconds(equation: Equation, wells: Wells, bits: int) -> float:
         fall = action_over(equation, wells.energy, [(start / 2, start)])
         nearest = max(nearest, log2(start) - bits / (1 + 3 * fall))
     geometric = 3 * (1 + bottom.degree() / 2) * (log2(end) - nearest + math.log2(bits) / 2)
-    waves = 1.3 * wells.half_waves + tunnelling / (8 + bits / 8)
+    waves = 1.3 * wells.half_waves
     terms = geometric * (10 + bits / 2) + waves * (12 + bits / math.log2(8 + min(waves, bits)))
+    terms += 8 * tunnelling
     coefficient_bits = equation.effective.bits
     window = equation.effective.degree * (2e-7 + product_seconds(bits // 2, coefficient_bits))
     return (geometric + waves) * 4e-5 + terms * (4e-7 + window + product_seconds(bits, bits // 3))
@@ -38,12 +51,19 @@ def taylor_pass_seconds(equation: Equation, wells: Wells, bits: int) -> float:
 class TaylorMethod:
     """Search and count for one equation. Meshes are kept while the energy stays near theirs."""
 
-    def __init__(self, equation: Equation, wells: Wells, bits: int) -> None:
-        self.equation, self._bits = equation, bits
+    def __init__(self, equation: Equation, wells: Wells, bits: int, allow_long: bool) -> None:
+        self.equation, self._bits, self._allow_long = equation, bits, allow_long
+        # An energy whose action is this far past the level's is too high to be worth shooting at.
+        self.spare_waves = 16
         self._lay(wells)
 
     def _lay(self, wells: Wells) -> None:
         self.meshes = [Mesh(self.equation, wells, span, self._bits) for span in wells.spans]
+        if len(wells.spans) > 1:  # at a new energy a well may have opened behind a thick barrier
+            seconds = (
+                PASSES * len(wells.spans) * taylor_pass_seconds(self.equation, wells, self._bits)
+            )
+            _limits.check_duration(seconds, self._allow_long)
 
     def routes(
         self, energy: fmpq, bits: int, guard: int, most_waves: float = math.inf
@@ -68,7 +88,7 @@ class TaylorMethod:
 
     def misses(self, energy: fmpq, bits: int, n: int) -> list[tuple[fmpq, Mesh]]:
         """The miss in each well. It is smallest, and smoothest, where ψ is largest."""
-        most_waves = 2 * (n + len(self.meshes)) + 16
+        most_waves = 2 * (n + len(self.meshes)) + self.spare_waves
         misses = []
         for mesh, inner, outer in self.routes(energy, bits, 2 * bits.bit_length() - 2, most_waves):
             left, right = (shoot(self.equation, energy, route) for route in (inner, outer))
@@ -79,7 +99,10 @@ class TaylorMethod:
         def miss(energy: fmpq, precision: int) -> fmpq:
             misses = self.misses(energy, precision + self._finer(spacing), n)
             if misses:
-                return misses[0][0]
+                value, mesh = misses[0]
+                if 16 * mesh.wells.spacing < spacing and abs(value) < 4:
+                    raise DenserLevelsError(mesh.wells)
+                return value
             return from_float(n + 1.0) * (1 if energy > self.meshes[0].wells.energy else -1)
 
         return secant_search(miss, guess, known_bits, spacing, bits)

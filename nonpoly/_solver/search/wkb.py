@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from nonpoly._errors import PrecisionError
-from nonpoly._numbers.polynomials import approximate_root, isolate_positive_roots, squarefree_part
+from nonpoly._numbers.polynomials import approximate_positive_roots
 from nonpoly._numbers.scales import (
     clamped_exp2,
     exp2,
@@ -58,22 +58,6 @@ class Wells:
         return two_to(round(_LOG2_PI - self.log_period))
 
 
-def _positive_roots(polynomial: fmpq_poly, bits: int = 52) -> list[fmpq]:
-    """Each is accurate to `bits`, and to a small part of the distance to the next."""
-    brackets = isolate_positive_roots(polynomial)
-    simple = squarefree_part(polynomial) if brackets else polynomial
-    while True:
-        roots = [approximate_root(simple, left, right, bits) for left, right in brackets]
-        if all(b * two_to(44 - bits) < b - a for a, b in pairwise(roots)):
-            return roots
-        bits *= 2
-
-
-def height(equation: Equation, x: fmpq) -> fmpq:
-    """U(x)."""
-    return equation.effective.top(x) / equation.effective.bottom(x)
-
-
 def _log_sum(logs: list[float]) -> float:
     top = max(logs, default=-math.inf)
     return top + math.log2(sum(2.0 ** (entry - top) for entry in logs)) if logs else top
@@ -83,7 +67,9 @@ def log_integrals(equation: Equation, energy: fmpq, spans: list[Span]) -> tuple[
     """log₂ of ∫√|E - U| dr and of ∫dr/(2√|E - U|) over the spans."""
     barrier, bottom = equation.barrier(energy), equation.effective.bottom
     action, period = [], []
-    for start, end in spans:
+    # The rule resolves a spike only at an end, so cut where U turns.
+    cuts = ([a, *(x for x in equation.extrema if a < x < b), b] for a, b in spans)
+    for start, end in chain.from_iterable(map(pairwise, cuts)):
         width = end - start
         log_width = log2(width)
         for node, log_weight in _RULE:
@@ -104,26 +90,9 @@ def action_over(equation: Equation, energy: fmpq, spans: list[Span]) -> float:
 def wells_at(equation: Equation, energy: fmpq) -> Wells | None:
     """None if U ≥ E everywhere."""
     barrier = equation.barrier(energy)
-    edges = [fmpq(0), *_positive_roots(barrier)]
+    edges = [fmpq(0), *approximate_positive_roots(barrier)]
     spans = [(a, b) for a, b in pairwise(edges) if barrier((a + b) / 2) < 0]
     return Wells(energy, spans, *log_integrals(equation, energy, spans)) if spans else None
-
-
-def lowest_point(equation: Equation) -> fmpq:
-    """The minimum of U, to well within the spacing of the levels."""
-    top, bottom = equation.effective.top, equation.effective.bottom
-    slope = top.derivative() * bottom - top * bottom.derivative()
-    bits = 64
-    while True:
-        points = _positive_roots(slope, bits)
-        heights = [height(equation, x) for x in points]
-        doubt = two_to(16 - bits)
-        if all(
-            abs(height(equation, x + x * doubt) - value) * x * doubt**2 * 2**60 < 1
-            for x, value in zip(points, heights, strict=True)
-        ):
-            return min(heights + ([] if equation.c else [height(equation, fmpq(0))]))
-        bits *= 2
 
 
 def half_waves_of(equation: Equation, n: int) -> float:
@@ -131,8 +100,15 @@ def half_waves_of(equation: Equation, n: int) -> float:
     return n + float(equation.sigma) / 2
 
 
-def wells_holding(equation: Equation, floor: fmpq, half_waves: float) -> Wells:
-    """The wells at the energy where the action is about π·half_waves; `floor` is min U."""
+def _newton_rise(rise: fmpq, wells: Wells, miss: float) -> fmpq:
+    """Newton's method on the logarithms, since the action is near a power of E - min U."""
+    power = clamped_exp2(log2(rise) + wells.log_period - wells.log_action)
+    return rise * exp2(max(-4096, min(-miss / max(power, 0.25), 4096)))
+
+
+def wells_holding(equation: Equation, half_waves: float) -> Wells:
+    """The wells at the energy where the action is about π·half_waves."""
+    floor = min(map(equation.height, equation.extrema + ([] if equation.c else [fmpq(0)])))
     target = math.log2(half_waves) + _LOG2_PI
     low, high, rise = fmpq(0), None, fmpq(1)
     misses = [math.inf, math.inf]
@@ -146,10 +122,11 @@ def wells_holding(equation: Equation, floor: fmpq, half_waves: float) -> Wells:
         low, high = (rise, high) if miss < 0 else (low, rise)
         if wells and high and (high - low) * 256 < wells.spacing and abs(miss) < 1:
             return wells  # the quadrature is not quite continuous in E
-        # Newton's method on the logarithms, since the action is near a power of the rise.
-        power = clamped_exp2(log2(rise) + wells.log_period - wells.log_action) if wells else 0
-        rise = rise * exp2(max(-4096, min(-miss / max(power, 0.25), 4096))) if wells else 16 * rise
-        if high is not None and low and (not low < rise < high or abs(miss) > misses[-2] / 2):
-            rise = exp2((log2(low) + log2(high)) / 2) if high > 4 * low else (low + high) / 2
+        rise = _newton_rise(rise, wells, miss) if wells else 16 * rise
+        if not low < rise < (high or 2 * rise) or abs(miss) > misses[-2] / 2:
+            if high is None or not low:
+                rise = 2 * low if high is None else high / 2
+            else:
+                rise = exp2((log2(low) + log2(high)) / 2) if high > 4 * low else (low + high) / 2
         misses.append(abs(miss))
     raise PrecisionError("could not locate the level: the potential varies on too many scales")
