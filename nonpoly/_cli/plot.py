@@ -23,7 +23,7 @@ from nonpoly._solver.equation import equation_of
 from nonpoly._solver.search.wkb import wells_holding
 from nonpoly._states.eigenstate import eigenstate
 
-_DIGITS = 10
+_DIGITS = 16  # all that a float holds: deep levels differ only far down
 # Without dates, the same plot is the same file.
 _METADATA: dict[str, dict[str, Any]] = {
     "png": {},
@@ -109,6 +109,8 @@ def _draw(
     room = 0.42 * float(gaps.min()) if len(gaps) else 0.3 * span
     tallest = max(float(np.abs(wave).max()) for wave in waves.values()) or 1.0
 
+    label_digits = min(6 + int(math.log10(max(abs(lowest) / span / 100, 1))), 14)
+
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.add_subplot()
     axes.plot(radii, potential, color="black", linewidth=1.3)
@@ -128,7 +130,7 @@ def _draw(
                 else rf"{cluster[0]} \ldots {cluster[-1]}"
             )
             sign = "=" if len(cluster) == 1 else r"\approx"
-            label = f"$E_{{{names}}} {sign} {{{energy:.6g}}}$"
+            label = f"$E_{{{names}}} {sign} {{{energy:.{label_digits}g}}}$"
             axes.text(
                 1.015,
                 energy,

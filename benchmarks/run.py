@@ -1,0 +1,141 @@
+"""Print the figures of docs/performance.md. With --quick, skip the slow cases."""
+
+import math
+import os
+import platform
+import subprocess
+import sys
+import time
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import flint
+import mpmath
+import peers
+
+import nonpoly
+from nonpoly._output.formats import as_markdown
+
+Row = list[str]
+
+PAPER = nonpoly.Oscillator(lam=1, g=1)
+QUICK = "--quick" in sys.argv
+
+
+def seconds(call: Callable[[], object]) -> float:
+    """The best of as many calls as fit in a second. nonpoly keeps nothing between calls."""
+    times: list[float] = []
+    while sum(times) < 1:
+        times.append(timeit.timeit(call, number=1))
+    return min(times)
+
+
+def shown(duration: float) -> str:
+    return f"{duration * 1e3:.3g} ms" if duration < 0.9995 else f"{duration:.3g} s"
+
+
+def side_by_side(*calls: Callable[[], object]) -> list[float]:
+    """The best time of each, taking turns, so that a busy moment slows all alike."""
+    rounds: list[list[float]] = []
+    while sum(map(sum, rounds)) < 3:
+        rounds.append([min(timeit.repeat(call, number=1, repeat=3)) for call in calls])
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
+def level_call(g: object = 1, n: int = 0, digits: int = 50) -> Callable[[], object]:
+    return lambda: nonpoly.eigenvalue(nonpoly.Oscillator(1, g), n, digits)
+
+
+def level_seconds(g: object = 1, n: int = 0, digits: int = 50) -> float:
+    return seconds(level_call(g, n, digits))
+
+
+def unit(digits: int) -> float:
+    """u: one a*b + c on arb, in a Python loop."""
+    with flint.ctx.workdps(digits):
+        names = {name: flint.arb(k).sqrt() for name, k in zip("abc", (2, 3, 5), strict=True)}
+        return min(timeit.repeat("a*b + c", globals=names, number=2000, repeat=5)) / 2000
+
+
+def in_fresh_process(code: str) -> tuple[float, float]:
+    """Seconds from before the import, and the peak memory in MB."""
+    script = (
+        f"import resource, time; start = time.perf_counter(); import nonpoly; {code}; "
+        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+    )
+    duration, memory = subprocess.check_output([sys.executable, "-c", script]).split()
+    return float(duration), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def against_peers() -> Iterator[Row]:
+    reference = nonpoly.eigenvalue(PAPER, digits=60)
+    assert abs(peers.with_pyslise() - float(reference)) < 1e-11
+    yield ["Pyslise, double precision", shown(seconds(peers.with_pyslise)), "", ""]
+    slowest = max((f"1e{k}" for k in range(-6, 7)), key=level_seconds)
+    for case, call, target in (
+        ("15 digits", level_call(digits=15), 4),
+        ("50 digits", level_call(), 15),
+        (f"50 digits, slowest g of 1e-6 … 1e6 ({slowest})", level_call(slowest), 100),
+        ("50 digits, n = 1000", level_call(n=1000), 1000),
+    ):
+        duration, peer = side_by_side(call, peers.with_pyslise)
+        yield [case, shown(duration), f"{duration / peer:.3g} × Pyslise", f"{target} ×"]
+    duration = level_seconds(digits=1000)
+    yield ["1000 digits", shown(duration), f"{duration / unit(1000) / 1e6:.2f}·10⁶ u", "1.2·10⁶ u"]
+    solve = "nonpoly.eigenvalue(nonpoly.Oscillator(1, 1), digits={})"
+    if not QUICK:
+        duration, memory = in_fresh_process(solve.format(10_000))
+        ratio = f"{duration / unit(10_000) / 1e6:.2f}·10⁶ u, {memory:.0f} MB"
+        yield ["10,000 digits", shown(duration), ratio, "2.5·10⁶ u, 300 MB"]
+        start = time.perf_counter()
+        found = peers.with_odefun(50)
+        duration = time.perf_counter() - start
+        with mpmath.workdps(60):
+            assert abs(found - mpmath.mpf(reference)) < 1e-48
+        yield ["`mpmath.odefun` and `findroot`, 50 digits", shown(duration), "", ""]
+    first = min(in_fresh_process(solve.format(50))[0] for _ in range(5))
+    yield ["`import nonpoly` and a first level", shown(first), "", "250 ms"]
+
+
+def growth() -> Iterator[Row]:
+    digits, couplings = (15, 50, 150, 500, 1500), ("1e-6", "0.01", "1", "100", "1e8")
+    for d, g, n in zip(digits, couplings, (0, 10, 100, 1000, 3000), strict=True):
+        times = [level_seconds(digits=d), level_seconds(g), level_seconds(n=n)]
+        texts = list(map(shown, [*times, level_seconds(10**6, n)]))
+        yield [str(d), texts[0], g, texts[1], str(n), *texts[2:]]
+
+
+def other_calls() -> Iterator[Row]:
+    quartic, high = nonpoly.RationalPotential("r^2 + r^4"), range(200, 210)
+    points = [k / 50 for k in range(500)]
+    calls: dict[str, Callable[[], object]] = {
+        "`variational_bound`, size 20, best A": partial(nonpoly.variational_bound, PAPER, 0, 20),
+        "`variational_bound`, size 200, A = 0": partial(
+            nonpoly.variational_bound, PAPER, 0, 200, 0
+        ),
+        "`qdm`, 180 points": partial(nonpoly.qdm, PAPER, 0, 180),
+        "`emm_bounds`, 20 moments": partial(nonpoly.emm_bounds, PAPER, 20),
+        "`eigenstate`, 30 digits, 500 points": lambda: nonpoly.eigenstate(PAPER, 1, 30)(points),
+        "`eigenvalues`, r² + r⁴, n = 200 … 209": partial(nonpoly.eigenvalues, quartic, high),
+        "the same levels one by one": lambda: [nonpoly.eigenvalue(quartic, n) for n in high],
+    }
+    for name, call in calls.items():
+        yield [name, shown(seconds(call))]
+    cold = in_fresh_process("nonpoly.exact_solutions(20, '1/2')")[0]
+    yield ["`exact_solutions`, degree 20, with sympy's import", shown(cold)]
+    problems = [nonpoly.Oscillator(k, 100) for k in range(1, 101)]
+    serial = seconds(lambda: [nonpoly.eigenvalue(problem, digits=100) for problem in problems])
+    parallel = seconds(partial(nonpoly.sweep, problems, digits=100))
+    speedup = f"{shown(parallel)}, {math.floor(100 * serial / parallel) / 100} × one core"
+    yield ["`sweep`, 100 problems at 100 digits", speedup]
+
+
+if __name__ == "__main__":
+    print(
+        f"Python {platform.python_version()}, python-flint {flint.__version__}, {os.cpu_count()} cores\n"
+    )
+    print(as_markdown(["Case", "Time", "Ratio", "Target"], list(against_peers())))
+    header = ["digits", "time", "g", "time", "n", "time at g = 1", "at g = 10⁶"]
+    print(as_markdown(header, list(growth())))
+    print(as_markdown(["Call", "Time"], list(other_calls())))
