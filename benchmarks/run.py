@@ -132,9 +132,8 @@ def other_calls() -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    print(
-        f"Python {platform.python_version()}, python-flint {flint.__version__}, {os.cpu_count()} cores\n"
-    )
+    versions = f"Python {platform.python_version()}, python-flint {flint.__version__}"
+    print(f"{versions}, {os.cpu_count()} cores\n")
     print(as_markdown(["Case", "Time", "Ratio", "Target"], list(against_peers())))
     header = ["digits", "time", "g", "time", "n", "time at g = 1", "at g = 10⁶"]
     print(as_markdown(header, list(growth())))

@@ -145,9 +145,9 @@ def matrix_element(m: int, n: int, zeta: object, g: object, beta: object = 1) ->
     >>> import nonpoly
     >>> w = nonpoly.matrix_element(1, 1, zeta=2, g="1/2")
     >>> w.expr
-    -2 + 128*exp(2)*uppergamma(-2, 2)
+    -6 + 128*exp(2)*uppergamma(-2, 2)
     >>> print(w.evaluate(digits=10))
-    1.124600542
+    1.125031481
     """
     values = (
         number_or_symbol(x, name, 0) for x, name in ((zeta, "zeta"), (beta, "beta"), (g, "g"))

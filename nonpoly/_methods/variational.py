@@ -159,7 +159,7 @@ def variational_bound(
     >>> import nonpoly
     >>> bound = nonpoly.variational_bound(nonpoly.Oscillator(lam=1, g=1), size=5, digits=9)
     >>> print(bound.energy, f"{float(bound.A):.4f}")
-    3.50740683 -0.0014
+    3.50740682 -0.0029
     """
     n, size = level_index(n), integer(size, "size", 1, _limits.BASIS_SIZE)
     values, digits = _RitzValues(check_oscillator(oscillator), n, size), digit_count(digits)

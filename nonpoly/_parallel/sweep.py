@@ -82,7 +82,7 @@ def sweep(
     >>> import nonpoly
     >>> problems = [nonpoly.Oscillator(lam, g=1) for lam in (0, 1, 2)]
     >>> [str(e) for e in nonpoly.sweep(problems, digits=6)]
-    ['3.00000', '3.50739', '3.99861']
+    ['3.00000', '3.50739', '3.99840']
     """
     n, digits = level_index(n), digit_count(digits)
     if not isinstance(problems, Iterable):

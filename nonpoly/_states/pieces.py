@@ -3,6 +3,7 @@
 Balls serve here as floating-point numbers; call everything at a working precision.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from flint import arb, arb_poly, arb_series, ctx, fmpq, fmpq_poly
@@ -54,7 +55,10 @@ class Piece:
 
     def integral(self, weight: Ratio) -> arb:
         """∫ψ²·weight dr over the step."""
-        return _integral(self.polynomial(), self.step.start, self.step.end, self.order, weight)
+        pole = pole_order(weight)  # it joins the power of x
+        regular = Ratio(weight.top, weight.bottom.right_shift(pole))
+        parts = _parts(self.polynomial(), self.step.start, self.step.end, regular)
+        return sum((_integral(*part, self.order - pole, regular) for part in parts), arb(0))
 
 
 def pole_order(weight: Ratio) -> int:
@@ -69,29 +73,51 @@ def _bits_per_term(denominator: fmpq_poly) -> float:
     return min(distances, default=1e9) - (len(distances) > 1)
 
 
-def _integral(y: arb_poly, start: fmpq, end: fmpq, order: fmpq, weight: Ratio) -> arb:
-    """½∫ x^(order-1) y² weight dx, term by term; the step is halved until the series converge."""
+def _half_of(y: arb_poly, which: int) -> arb_poly:
+    """y on the first or second half of its interval, without the terms that no longer count."""
+    terms = [term.mid() for term in y(arb_poly([fmpq(which, 2), fmpq(1, 2)])).coeffs()]
+    negligible = sum((abs(term) for term in terms), arb(0)) * arb(2) ** -ctx.prec
+    while len(terms) > 1 and abs(terms[-1]) < negligible:
+        terms.pop()
+    return arb_poly(terms)
+
+
+def _parts(
+    y: arb_poly, start: fmpq, end: fmpq, weight: Ratio
+) -> Iterator[tuple[arb_poly, fmpq, fmpq, float]]:
+    """Halve the step until the weight's series gains a bit or more with each term."""
+    pending = [(y, start, end)]
+    while pending:
+        y, start, end = pending.pop()
+        line = fmpq_poly([start, end - start])
+        rate = _bits_per_term(weight.bottom(line))
+        rate = min(rate, _bits_per_term(line)) if start else rate
+        if rate >= 1:
+            yield y, start, end, rate
+        else:
+            middle = (start + end) / 2
+            pending += [
+                (_half_of(y, 0), start, middle),
+                (_half_of(y, 1), middle, end),
+            ]
+
+
+def _integral(y: arb_poly, start: fmpq, end: fmpq, rate: float, order: fmpq, weight: Ratio) -> arb:
+    """½∫ x^(order-1) y² weight dx, term by term."""
     line = fmpq_poly([start, end - start])
-    pole = 0 if start else pole_order(weight)
-    bottom = weight.bottom.right_shift(pole)(line)
-    rate = min(_bits_per_term(bottom), _bits_per_term(line) if start else 1e9)
-    if rate < 1:
-        middle, half = (start + end) / 2, fmpq(1, 2)
-        first, second = (y(arb_poly([offset, half])) for offset in (0, half))
-        return _integral(first, start, middle, order, weight) + _integral(
-            second, middle, end, order, weight
-        )
+    bottom = weight.bottom(line)
     terms = (
-        int(max(2 * len(y), 1.2 * ctx.prec / rate)) + weight.degree + abs(int(order)) * bool(start)
+        int(max(2 * len(y), 1.2 * ctx.prec / rate))
+        + weight.degree
+        + 4 * abs(int(order)) * bool(start)
     )
     with working_precision(ctx.prec, terms):
         series = arb_series((y * y).coeffs())
         if not (weight.top.is_one() and weight.bottom.is_one()):
             series = series * arb_series(weight.top(line).coeffs()) / arb_series(bottom.coeffs())
         if not start:
-            power = order - pole
-            total = sum((c / (k + power) for k, c in enumerate(series.coeffs())), arb(0))
-            return total * arb(end) ** power / 2
+            total = sum((c / (k + order) for k, c in enumerate(series.coeffs())), arb(0))
+            return total * arb(end) ** order / 2
         if order != 1:
             series *= arb_series([1, (end - start) / start]) ** arb(order - 1)
         total = arb_poly(series.coeffs()).integral()(1)

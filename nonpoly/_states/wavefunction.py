@@ -9,7 +9,9 @@ from flint import arb, fmpq, fmpq_poly
 from nonpoly import _limits
 from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._numbers.formula import Ratio
-from nonpoly._numbers.scales import exponent_of, floor_to
+from nonpoly._numbers.polynomials import approximate_positive_roots
+from nonpoly._numbers.precision import midpoint
+from nonpoly._numbers.scales import exponent_of, floor_to, log2
 from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.half_line import HalfLine
 from nonpoly._solver.proof.taylor_step import rounded_epsilon
@@ -23,6 +25,8 @@ from nonpoly._states.pieces import Piece
 Estimate = tuple[arb, arb]
 
 GUARD_BITS = 32
+_TAIL_SAMPLES = 40
+_SLACK_BITS = 12
 _UNIT_WEIGHT = Ratio(fmpq_poly([1]), fmpq_poly([1]))
 
 
@@ -44,16 +48,17 @@ class Wavefunction:
         self._mesh = method.misses(self._energy, bits, n)[0][1] if several else method.meshes[0]
         self._hull = wells.spans[0][0], wells.spans[-1][1]
         self._reach = list(self._hull)
-        self._sides = [self._side(inner) for inner in (True, False)]
+        self._sides = [self._side(True, self._hull[0]), self._side(False, self._hull[1])]
         self._core = self._pieces = self._sides[0] + self._sides[1][::-1]
         self._polynomial = lru_cache(maxsize=256)(Piece.polynomial)
         if len(self._sign_changes()) != n:
             raise UndecidedError
 
-    def _side(self, inner: bool) -> list[Piece]:
-        """Pieces in the order travelled, scaled so that the two sides join."""
+    def _side(self, inner: bool, reach: fmpq) -> list[Piece]:
+        """Pieces in the order travelled, accurate out to `reach`, and scaled so that sides join."""
+        self._check_reach(reach)
         equation, guard = self._equation, 2 * self.bits.bit_length()
-        route = self._mesh.route(inner, self._energy, self.bits, guard, self._reach[not inner])
+        route = self._mesh.route(inner, self._energy, self.bits, guard, reach)
         crossings: list[Crossing] = []
         shoot(equation, self._energy, route, crossings)
         last = route[-1][0]
@@ -104,19 +109,22 @@ class Wavefunction:
             self._extend(False, most + (most - end) / 8)
 
     def _extend(self, inner: bool, reach: fmpq) -> None:
-        span = (reach, self._hull[0]) if inner else (self._hull[1], reach)
-        fall = action_over(self._equation, self._energy, [span])
+        self._sides[not inner] = self._side(inner, reach)
+        self._reach[not inner] = reach
+        self._pieces = self._sides[0] + self._sides[1][::-1]
+
+    def _fall(self, x: fmpq) -> float:
+        """The nats by which ψ has fallen at a point outside the wells."""
+        start, end = self._hull
+        spans = [(x, start)] if x < start else [(end, x)] if x > end else []
+        return action_over(self._equation, self._energy, spans)
+
+    def _check_reach(self, reach: fmpq) -> None:
+        fall = self._fall(reach)
         if not can_cross(fall, self.bits):
             raise PrecisionError(f"r is too deep in the tail: ψ is near exp(-{fall:.2g}) there")
         seconds = 20 * fall * (1e-6 + product_seconds(self.bits, self.bits))
         _limits.check_duration(seconds, self._allow_long)
-        kept, self._reach[not inner] = self._reach[not inner], reach
-        try:
-            self._sides[not inner] = self._side(inner)
-        except BaseException:
-            self._reach[not inner] = kept
-            raise
-        self._pieces = self._sides[0] + self._sides[1][::-1]
 
     @cached_property
     def _norm(self) -> arb:
@@ -137,5 +145,38 @@ class Wavefunction:
         return [(root, root) for root in roots]
 
     def expectation(self, weight: Ratio) -> Estimate:
-        parts = [piece.integral(weight) / self._norm for piece in self._core]
+        total, size = self._mean(weight, self._core)
+        if size.mid() > 0:
+            reaches = [self._reach_for(weight, midpoint(size), inner) for inner in (True, False)]
+            if reaches != list(self._hull):
+                return self._mean(
+                    weight, self._side(True, reaches[0]) + self._side(False, reaches[1])
+                )
+        return total, size
+
+    def _mean(self, weight: Ratio, pieces: list[Piece]) -> Estimate:
+        parts = [piece.integral(weight) / self._norm for piece in pieces]
         return sum(parts, arb(0)), sum((abs(part) for part in parts), arb(0))
+
+    def _reach_for(self, weight: Ratio, size: fmpq, inner: bool) -> fmpq:
+        """The farthest x at which the weight is large enough to lift the tail into view.
+
+        Two precisions may share a wall, so their agreement would not reveal a lost tail.
+        """
+        edge = x = self._hull[not inner]
+        if inner and not self._core[0].step.start:
+            return edge
+        top, bottom = weight.top, weight.bottom
+        peaks = approximate_positive_roots(
+            top.derivative() * bottom - top * bottom.derivative(), 64 + weight.bits
+        )
+        falls = {x: self._fall(x) for x in peaks if (x < edge if inner else x > edge)}
+        for _ in range(_TAIL_SAMPLES):
+            x = x / 2 if inner else x * 3 / 2
+            falls[x] = self._fall(x)
+        lifted = (
+            x
+            for x, fall in falls.items()
+            if log2(top(x) / bottom(x) / size) > _SLACK_BITS + max(2.5 * fall - self.bits, 0)
+        )
+        return min([edge, *lifted]) if inner else max([edge, *lifted])

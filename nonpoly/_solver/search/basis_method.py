@@ -18,7 +18,7 @@ _TINY = 1e-150
 
 
 def fits_floats(couplings: Couplings) -> bool:
-    return all(abs(exponent_of(number)) < 100 for number in couplings) and bool(couplings.lam)
+    return all(abs(exponent_of(number)) < 300 for number in couplings) and bool(couplings.lam)
 
 
 def basis_pass_seconds(rows: float, bits: int) -> float:
@@ -130,14 +130,14 @@ class BasisMethod:
             return midpoint(sz / corner - first_delta - pivot_row * gap) / self.spacing
 
     def _guard(self, rows: float) -> int:
-        return 16 + int(2 * math.log2(rows + abs(self._s)) + math.log2(1 + self._z))
+        return 16 + int(2 * math.log2(rows + abs(self._s)) + abs(math.log2(self._z)))
 
     def in_energy(self, rough: float) -> fmpq:
         return from_float(rough * self._beta)
 
     def estimate(self, rough: float, bits: int) -> fmpq:
         row = self._largest_component(rough + 2.0**-24)
-        known_bits = _FLOAT_BITS - math.log2(max(abs(rough), abs(self._s), 4))
+        known_bits = _FLOAT_BITS - math.log2(max(abs(rough), -self._s, 4))
         # The offset keeps the guess off an exact level, where the recurrence divides by 0.
         guess = self.in_energy(rough) + self.spacing * two_to(-int(known_bits) - 1) * fmpq(37, 64)
         return secant_search(

@@ -1,0 +1,130 @@
+import pickle
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+import sympy
+from support import basis_function, close, real
+
+import nonpoly
+from nonpoly import Oscillator, RationalPotential, eigenstate
+
+
+@pytest.mark.parametrize(
+    ("degree", "g", "gamma", "n"),
+    [(2, 1, 0, 1), (2, "0.1", 1, 0), (2, 3, -1, 1), (1, 2, "-0.7", 0)],
+)
+def test_against_an_exact_solution(degree, g, gamma, n):
+    solution = nonpoly.exact_solutions(degree, g, gamma)[n]
+    exact = sympy.lambdify(sympy.Symbol("r"), solution.psi.evalf(70), "mpmath")
+    norm = mpmath.quad(lambda r: exact(r) ** 2, [0, 1, 3, 6, 16])
+    psi = eigenstate(solution.oscillator, n, 30)
+    for r in ("1e-40", "0.5", "2", "9", "60"):
+        assert close(psi(r), exact(real(r)) / mpmath.sqrt(norm), 30)
+    assert len(psi.nodes) == n
+    for node in psi.nodes:
+        assert close(node, mpmath.findroot(exact, node), 30)
+    for text, weight in (
+        ("r^60", lambda r: r**60),
+        ("1/(1 + 10000r^2)", lambda r: 1 / (1 + 10000 * r * r)),
+    ):
+        expected = mpmath.quad(
+            lambda r, w=weight: exact(r) ** 2 * w(r), [0, 0.01, 0.1, 1, 3, 6, 9, 18]
+        )
+        assert close(psi.expectation(text), expected / norm, 30)
+
+
+def test_large_l_deep_in_the_centrifugal_barrier():
+    psi = eigenstate(Oscillator(0, 1, l=250), 2, 25)
+    for r in ("0.001", "7", "15.9", "40"):
+        assert close(psi(r), basis_function(2, mpmath.mpf(251.5), 1, real(r)), 25)
+    assert close(psi.expectation("1/r^2"), 1 / mpmath.mpf(250.5), 25)
+    assert psi(0) == 0
+
+
+@pytest.mark.parametrize("digits", [3, 10, 30])
+def test_weights_that_lift_the_tail(digits):
+    """Two precisions can agree on an integral that both cut short."""
+    for l, power in ((0, 10), (0, 100), (250, -100), (250, 100)):
+        psi, zeta = eigenstate(Oscillator(0, 1, l=l), 0, digits), mpmath.mpf(l) + 1.5
+        assert close(psi.expectation(f"r^({2 * power})"), mpmath.rf(zeta, power), digits)
+
+
+def test_spike_beyond_the_wall():
+    """Its area, π·1e50 at x = 100, outweighs all the rest."""
+    spike = eigenstate(Oscillator(0, 1), 0, 3).expectation("1/((r^2 - 100)^2 + 1e-100)")
+    assert close(spike, mpmath.pi * 10**51 * mpmath.exp(-100) / mpmath.gamma(1.5), 3)
+
+
+def test_orthonormal_on_the_whole_line():
+    """The trapezoid rule converges geometrically for these."""
+    grid = [Fraction(k, 16) for k in range(-160, 161)]
+    states = [eigenstate(RationalPotential("r^4 - 3r^2", dim=1), n, 25) for n in range(4)]
+    values = [state(grid) for state in states]
+    for m in range(4):
+        assert states[m]("0.01") > 0
+        assert len(states[m].nodes) == m
+        assert states[m].nodes == sorted(-x for x in states[m].nodes)
+        for n in range(4):
+            assert abs(mpmath.fdot(values[m], values[n]) / 16 - (m == n)) < 1e-24
+
+
+@pytest.mark.parametrize(
+    ("problem", "n", "virial"),
+    [
+        (Oscillator(-20, "0.1", dim=1), 3, "2r^2 - 20r^2/(1 + 0.1r^2) - 20r^2/(1 + 0.1r^2)^2"),
+        (Oscillator(1, 10**4, dim=2), 1, "2r^2 + r^2/(1 + 10000r^2) + r^2/(1 + 10000r^2)^2"),
+        (RationalPotential("r^2 + r^4", l=2), 25, "2r^2 + 3r^4"),
+        (RationalPotential("r^6 - 18r^4 + 81r^2", dim=1), 4, "4r^6 - 54r^4 + 162r^2"),
+    ],
+)
+def test_virial_theorem(problem, n, virial):
+    """E = ⟨V + rV′/2⟩."""
+    psi = eigenstate(problem, n, 30)
+    assert close(psi.expectation(virial), psi.energy, 29)
+
+
+def test_mean_square_radius_is_the_slope_in_B():
+    value = eigenstate(Oscillator(1, 1), 0, 40).expectation("r^2")
+    assert mpmath.nstr(value, 40) == "1.398862436035508419004065346260351178174"
+    step = Fraction(1, 10**22)
+    up, down = (
+        nonpoly.eigenvalue(Oscillator(1, 1, B=1 + d), digits=70).lower for d in (step, -step)
+    )
+    assert close(value, real((up - down) / (2 * step)), 40)
+
+
+def test_zeros_and_values_next_to_them():
+    psi = eigenstate(Oscillator(-12, 1), 1, 20)  # r(1 + r²)(1 - r²/3)exp(-r²/2)
+    assert psi(sympy.sqrt(3)) == 0
+    near, nearer = psi([sympy.sqrt(3) + sympy.Rational(1, 10**k) for k in (25, 30)])
+    assert close(near, nearer * 10**5, 20)
+    assert eigenstate(Oscillator(0, 1), 0, 20).expectation("r^2 - 3/2") == 0
+
+
+def test_lists_arrays_and_pickles():
+    psi = eigenstate(Oscillator(1, 1), 1, 15)
+    array = psi(np.array([[0.5, 1.0], [1.5, 2.0]]))
+    assert array.shape == (2, 2)
+    assert list(array.flat) == psi(["0.5", 1, Fraction(3, 2), 2.0])
+    assert isinstance(psi(1), mpmath.mpf)
+    assert psi([]) == []
+    assert pickle.loads(pickle.dumps(psi))(1) == psi(1)
+
+
+def test_refusals():
+    psi = eigenstate(Oscillator(1, 1), digits=10)
+    for call, message in (
+        (lambda: psi(-1), "r must be at least 0"),
+        (lambda: psi("nan"), "r must be a finite"),
+        (lambda: psi(range(10**12)), "at most 1000000 points"),
+        (lambda: psi.expectation("r"), "odd power"),
+        (lambda: psi.expectation("1/r^4"), "diverges"),
+        (lambda: psi.expectation("1/(r^2 - 1)"), "pole"),
+    ):
+        with pytest.raises(nonpoly.InputError, match=message):
+            call()
+    with pytest.raises(nonpoly.PrecisionError, match="too deep in the tail"):
+        psi("1e9")
+    assert psi(1) > 0

@@ -1,0 +1,59 @@
+import random
+from fractions import Fraction
+
+import pytest
+from support import digits_in, is_tight, random_size, reference
+
+from nonpoly import Oscillator, eigenvalue, variational_bound
+
+
+@pytest.mark.parametrize(
+    "row", reference("variational.csv"), ids=lambda row: ",".join(row.values())[:26]
+)
+def test_reference_value(row):
+    oscillator, n, size = (
+        Oscillator(row["lam"], row["g"], gamma=row["gamma"]),
+        int(row["n"]),
+        int(row["size"]),
+    )
+    digits = digits_in(row["E"])
+    bound = variational_bound(oscillator, n, size, None if row["A"] == "best" else row["A"], digits)
+    assert str(bound.energy) == row["E"]
+    assert is_tight(bound.energy, digits)
+    assert float(bound.A) == pytest.approx(float(row["best_A"] or row["A"]), rel=1e-10)
+    assert variational_bound(oscillator, n, size, bound.A, digits) == bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_minimum_is_above_the_level_and_below_a_scan(seed):
+    rng = random.Random(seed)
+    lam, dim = rng.choice([1, -1]) * random_size(rng, -1, 2), rng.randint(1, 9)
+    oscillator = Oscillator(lam, random_size(rng, -1, 2), random_size(rng, -1, 1), dim)
+    size = rng.randint(2, 7)
+    n = rng.randrange(size)
+    best = variational_bound(oscillator, n, size, digits=20).energy
+    assert eigenvalue(oscillator, n, 20).lower <= best.upper
+    for k in range(1, 120):
+        A = Fraction(k * k + 3 * k, 200) ** 2 - (oscillator.gamma + Fraction(1, 2)) ** 2
+        assert best.lower <= variational_bound(oscillator, n, size, A, 20).energy.upper
+
+
+def test_bound_falls_with_size_towards_the_level():
+    oscillator = Oscillator(1, 1, B=2, dim=1)
+    bounds = [variational_bound(oscillator, 3, size, 0).energy.lower for size in (2, 10, 50, 200)]
+    assert bounds == sorted(set(bounds), reverse=True)
+    assert 0 < bounds[-1] - eigenvalue(oscillator, 3).upper < 1e-25
+
+
+@pytest.mark.parametrize(("lam", "g", "energy"), [(-10, 1, -3), ("-3.5", "0.5", 0), (0, 1, 3)])
+def test_exact_state_is_found_at_A_zero(lam, g, energy):
+    bound = variational_bound(Oscillator(lam, g), size=6, digits=20)
+    assert energy in bound.energy
+    assert bound.A == 0
+
+
+def test_minimum_holds_at_many_digits():
+    coarse, fine = (
+        variational_bound(Oscillator(1, "0.1"), size=4, digits=d).energy for d in (90, 150)
+    )
+    assert f"{fine:.89e}" == f"{coarse:.89e}"
