@@ -114,6 +114,11 @@ def test_symbolic_element():
         matrix_element(0, 0, zeta, 1).evaluate()
 
 
+def test_zeta_all_but_whole():
+    near, whole = (matrix_element(1, 2, zeta, 3).evaluate() for zeta in ("2." + "0" * 300 + "1", 2))
+    assert str(near) == str(whole)
+
+
 def test_tiny_element_is_not_printed_as_zero():
     value = matrix_element(0, 40, "3/2", "1e-4").evaluate(5)
     assert is_tight(value, 5)

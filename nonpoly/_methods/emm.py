@@ -144,7 +144,7 @@ def emm_bounds(oscillator: Oscillator, moments: int = 20, *, allow_long: bool = 
         corners = sorted(set(zip(lams, betas, strict=True)))
         length = max(input_bits(oscillator), *(x.height_bits() for x in corners[0]))
         _limits.check_duration(
-            0.03 * (moments / 20) ** 7 * (2 + length / 4) * len(corners), allow_long
+            0.03 * (moments / 20) ** 7 * (1 + length / 8) ** 2.3 * len(corners), allow_long
         )
         found = [_bounds(lam, g, beta, zeta, moments) for lam, beta in corners]
         low, high = found[0][0], found[-1][1]

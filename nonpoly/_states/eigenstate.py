@@ -17,6 +17,7 @@ from nonpoly._numbers.polynomials import isolate_positive_roots
 from nonpoly._numbers.precision import bits_for, working_precision
 from nonpoly._numbers.reading import digit_count, level_index
 from nonpoly._numbers.reals import Real, rational_bounds, real
+from nonpoly._numbers.timing import product_seconds
 from nonpoly._problem import Problem, check_problem, half_line_level
 from nonpoly._solver.levels import Spectrum
 from nonpoly._states.pieces import pole_order
@@ -93,7 +94,8 @@ class Eigenstate:
 
     def _values(self, points: list[Any]) -> list[Any]:
         radii = [real(point, "r") for point in points]
-        whole_line = self._problem.dim == 1
+        whole_line, bits = self._problem.dim == 1, bits_for(self._digits)
+        _limits.check_duration(len(radii) * bits * product_seconds(bits, bits), self._allow_long)
         for point, r in zip(points, radii, strict=True):
             if not whole_line and _near(r, 64) < 0:
                 raise InputError(f"r must be at least 0 unless dim=1; got {quoted(point)}")

@@ -37,7 +37,7 @@ class Wavefunction:
         self.bits, self._n, self._allow_long = bits, n, solver.allow_long
         self._equation = equation = solver.equation
         rough = solver.wells_for(n)
-        _limits.check_duration(30 * taylor_pass_seconds(equation, rough, bits), solver.allow_long)
+        _limits.check_duration(100 * taylor_pass_seconds(equation, rough, bits), solver.allow_long)
         lead = max(exponent_of(rough.energy / rough.spacing), 0)
         self._energy = solver.bounds(n, bits + lead + 8)[0]
         wells = wells_at(equation, floor_to(self._energy, exponent_of(rough.spacing) - 64))
