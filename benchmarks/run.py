@@ -1,6 +1,5 @@
 """Print the figures of docs/performance.md. With --quick, skip the slow cases."""
 
-import math
 import os
 import platform
 import subprocess
@@ -35,10 +34,10 @@ def shown(duration: float) -> str:
     return f"{duration * 1e3:.3g} ms" if duration < 0.9995 else f"{duration:.3g} s"
 
 
-def side_by_side(*calls: Callable[[], object]) -> list[float]:
+def side_by_side(*calls: Callable[[], object], at_least: float = 9) -> list[float]:
     """The best time of each, taking turns, so that a busy moment slows all alike."""
     rounds: list[list[float]] = []
-    while sum(map(sum, rounds)) < 3:
+    while sum(map(sum, rounds)) < at_least / 3:
         rounds.append([min(timeit.repeat(call, number=1, repeat=3)) for call in calls])
     return [min(times) for times in zip(*rounds, strict=True)]
 
@@ -107,7 +106,6 @@ def growth() -> Iterator[Row]:
 
 
 def other_calls() -> Iterator[Row]:
-    quartic, high = nonpoly.RationalPotential("r^2 + r^4"), range(200, 210)
     points = [k / 50 for k in range(500)]
     calls: dict[str, Callable[[], object]] = {
         "`variational_bound`, size 20, best A": partial(nonpoly.variational_bound, PAPER, 0, 20),
@@ -117,18 +115,29 @@ def other_calls() -> Iterator[Row]:
         "`qdm`, 180 points": partial(nonpoly.qdm, PAPER, 0, 180),
         "`emm_bounds`, 20 moments": partial(nonpoly.emm_bounds, PAPER, 20),
         "`eigenstate`, 30 digits, 500 points": lambda: nonpoly.eigenstate(PAPER, 1, 30)(points),
-        "`eigenvalues`, r² + r⁴, n = 200 … 209": partial(nonpoly.eigenvalues, quartic, high),
-        "the same levels one by one": lambda: [nonpoly.eigenvalue(quartic, n) for n in high],
     }
     for name, call in calls.items():
         yield [name, shown(seconds(call))]
     cold = in_fresh_process("nonpoly.exact_solutions(20, '1/2')")[0]
     yield ["`exact_solutions`, degree 20, with sympy's import", shown(cold)]
-    problems = [nonpoly.Oscillator(k, 100) for k in range(1, 101)]
-    serial = seconds(lambda: [nonpoly.eigenvalue(problem, digits=100) for problem in problems])
-    parallel = seconds(partial(nonpoly.sweep, problems, digits=100))
-    speedup = f"{shown(parallel)}, {math.floor(100 * serial / parallel) / 100} × one core"
-    yield ["`sweep`, 100 problems at 100 digits", speedup]
+    quartic, problems = (
+        nonpoly.RationalPotential("r^2 + r^4"),
+        [nonpoly.Oscillator(k, 100) for k in range(1, 101)],
+    )
+    for name, together, apart in (
+        (
+            "`eigenvalues`, r² + r⁴, n = 0 … 59",
+            partial(nonpoly.eigenvalues, quartic, range(60)),
+            lambda: [nonpoly.eigenvalue(quartic, n) for n in range(60)],
+        ),
+        (
+            "`sweep`, 100 problems at 100 digits",
+            partial(nonpoly.sweep, problems, digits=100),
+            lambda: [nonpoly.eigenvalue(problem, digits=100) for problem in problems],
+        ),
+    ):
+        duration, one_by_one = side_by_side(together, apart, at_least=60)
+        yield [name, f"{shown(duration)}, {one_by_one / duration:.2f} × as fast as one by one"]
 
 
 if __name__ == "__main__":

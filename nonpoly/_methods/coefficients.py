@@ -34,10 +34,12 @@ def gamma_factor(zeta: arb, z: arb) -> arb:
     """F = z^ζ e^z Γ(-ζ, z) at the working precision; the ball shows what was lost."""
     if zeta > ctx.prec // 2:
         return _gamma_factor_by_fraction(zeta, z)
-    if zeta.contains_integer() and not zeta.is_exact():
+    order = 1 - zeta
+    from_whole = abs(order - (order.mid() + 0.5).floor())
+    if not order.is_integer() and not from_whole > arb(2) ** (-ctx.prec // 4):
         return arb.nan()  # flint would integrate for minutes; more precision is the cure
     # F is Kummer's U(1, 1 - ζ, z), which flint computes with less cancellation than Γ.
-    return z.hypgeom_u(1, 1 - zeta)
+    return z.hypgeom_u(1, order)
 
 
 def _gamma_factor_by_fraction(zeta: arb, z: arb) -> arb:

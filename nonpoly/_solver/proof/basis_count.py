@@ -18,7 +18,8 @@ def basis_count(couplings: Couplings, zeta: fmpq, energy: fmpq, bits: int, most_
     sign = 1 if lam > 0 else -1
     with working_precision(bits):
         beta, s = arb(B).sqrt(), arb(lam / g)
-        z, gap, zero = beta / g, 4 * beta, arb(0)
+        zero, one, two = arb(0), arb(1), arb(2)  # faster in the loop than Python's integers
+        z, gap = beta / g, 4 * beta
         sz, floor = s * z, arb(zeta)  # floor is k + ζ
         diagonal = floor + z
         delta = 2 * beta * floor + arb(lam / g - energy)
@@ -40,7 +41,7 @@ def basis_count(couplings: Couplings, zeta: fmpq, energy: fmpq, bits: int, most_
             else:
                 raise UndecidedError
             carried = k * floor / pivot
-            floor += 1
-            diagonal += 2
+            floor += one
+            diagonal += two
             delta += gap
     raise UndecidedError

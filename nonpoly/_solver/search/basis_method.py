@@ -119,12 +119,17 @@ class BasisMethod:
             z, gap = beta / g, 4 * beta
             sz, first_delta = lam / g * z, 2 * beta * zeta + arb(lam / g - energy)
             corner = 2 * pivot_row + zeta + z
-            for path, way in ((range(pivot_row), 1), (range(rows, pivot_row, -1), -1)):
-                carried, stride = arb(0), way * gap
-                diagonal, delta = 2 * path.start + zeta + z, first_delta + path.start * gap
-                for link in range(path.start + (way > 0), path.stop + (way > 0), way):
-                    carried = link * (zeta + (link - 1)) / (diagonal - sz / delta - carried)
-                    diagonal += 2 * way
+            for row, way in ((0, 1), (rows, -1)):
+                # link is the squared off-diagonal ahead; it changes by `change`, linear in the row.
+                edge = row + (way > 0)
+                link, change = edge * (zeta + (edge - 1)), way * (zeta + (2 * edge + way - 1))
+                diagonal, delta = 2 * row + zeta + z, first_delta + row * gap
+                carried, two, slope, stride = arb(0), arb(2), arb(2 * way), way * gap
+                for _ in range(abs(pivot_row - row)):
+                    carried = link / (diagonal - sz / delta - carried)
+                    link += change
+                    change += two
+                    diagonal += slope
                     delta += stride
                 corner -= carried
             return midpoint(sz / corner - first_delta - pivot_row * gap) / self.spacing
