@@ -122,7 +122,7 @@ def other_calls() -> Iterator[Row]:
     yield ["`exact_solutions`, degree 20, with sympy's import", shown(cold)]
     quartic, problems = (
         nonpoly.RationalPotential("r^2 + r^4"),
-        [nonpoly.Oscillator(k, 100) for k in range(1, 101)],
+        [nonpoly.Oscillator(k, 100) for k in range(1, 201)],
     )
     for name, together, apart in (
         (
@@ -131,7 +131,7 @@ def other_calls() -> Iterator[Row]:
             lambda: [nonpoly.eigenvalue(quartic, n) for n in range(60)],
         ),
         (
-            "`sweep`, 100 problems at 100 digits",
+            "`sweep`, 200 problems at 100 digits",
             partial(nonpoly.sweep, problems, digits=100),
             lambda: [nonpoly.eigenvalue(problem, digits=100) for problem in problems],
         ),

@@ -78,6 +78,12 @@ def test_default_sweep_from_a_script_without_a_main_guard(tmp_path, expected):
     assert nonpoly.sweep([]) == []
 
 
+def test_many_quick_problems_keep_their_order():
+    problems = [nonpoly.Oscillator(k % 7, 1) for k in range(501)]
+    levels = [nonpoly.eigenvalue(problem) for problem in problems[:7]]
+    assert nonpoly.sweep(problems) == [levels[k % 7] for k in range(501)]
+
+
 @pytest.mark.parametrize("how", ["interrupt", "kill", "lose a worker"])
 def test_stopped_batch_leaves_no_workers_and_resumes(how, tmp_path, expected):
     job = Job(tmp_path)

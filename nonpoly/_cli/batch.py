@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +11,7 @@ from pathlib import Path
 import click
 
 from nonpoly import _limits
-from nonpoly._cli.cluster import cluster_executor
+from nonpoly._cli.cluster import cluster_workers
 from nonpoly._cli.console import progress, say
 from nonpoly._cli.journal import Journal, digest, journal_path, open_journal
 from nonpoly._cli.options import RESULT_COLUMNS, result_cells
@@ -21,8 +20,8 @@ from nonpoly._cli.sheet import Sheet, read_sheet
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.reading import digit_count, integer
 from nonpoly._output.formats import FORMATS, Cell
-from nonpoly._parallel.pool import as_finished
-from nonpoly._parallel.sweep import local_executor, solve
+from nonpoly._parallel.pool import Workers, as_finished
+from nonpoly._parallel.sweep import local_workers, solve
 
 _ENDINGS = {".json": "json", ".tex": "latex", ".txt": "text"}
 _CHECK_COLUMNS = ("correct_digits", "verdict")
@@ -110,10 +109,10 @@ def _read_input(settings: Settings) -> Sheet:
     return sheet
 
 
-def _executor(settings: Settings, jobs: list[Job]) -> AbstractContextManager[Executor | None]:
+def _workers(settings: Settings, jobs: list[Job]) -> AbstractContextManager[Workers]:
     if settings.scheduler is not None and jobs:
-        return cluster_executor(settings.scheduler)
-    return local_executor([checking_task(job) for job in jobs], settings.jobs, settings.allow_long)
+        return cluster_workers(settings.scheduler)
+    return local_workers([checking_task(job) for job in jobs], settings.jobs, settings.allow_long)
 
 
 def _compute(
@@ -123,9 +122,9 @@ def _compute(
     work = partial(solve_row, allow_long=settings.allow_long)
     next_write = 0.0
     with (
-        _executor(settings, pending) as executor,
+        _workers(settings, pending) as workers,
         progress("rows", len(pending)) as advance,
-        closing(as_finished(work, pending, executor)) as stream,
+        closing(as_finished(work, pending, workers)) as stream,
     ):
         for index, cells in stream:
             results.add(positions[index], cells)

@@ -2,17 +2,17 @@
 
 import logging
 from collections.abc import Iterator
-from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from nonpoly._cli.console import missing_extra, say
 from nonpoly._errors import InputError, quoted
+from nonpoly._parallel.pool import Workers
 
 _CONNECT_SECONDS = 10
 
 
 @contextmanager
-def cluster_executor(address: str) -> Iterator[Executor]:
+def cluster_workers(address: str) -> Iterator[Workers]:
     try:
         from distributed import Client
     except ModuleNotFoundError:
@@ -25,4 +25,4 @@ def cluster_executor(address: str) -> Iterator[Executor]:
     with client:
         if not client.nthreads():
             say("the scheduler has no workers yet; waiting for one")
-        yield client.get_executor(pure=False)
+        yield Workers(client.get_executor(pure=False))

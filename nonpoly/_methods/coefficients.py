@@ -36,7 +36,7 @@ def gamma_factor(zeta: arb, z: arb) -> arb:
         return _gamma_factor_by_fraction(zeta, z)
     order = 1 - zeta
     from_whole = abs(order - (order.mid() + 0.5).floor())
-    if not order.is_integer() and not from_whole > arb(2) ** (-ctx.prec // 4):
+    if not order.is_integer() and not from_whole > arb(2) ** (-ctx.prec // 8):
         return arb.nan()  # flint would integrate for minutes; more precision is the cure
     # F is Kummer's U(1, 1 - ζ, z), which flint computes with less cancellation than Γ.
     return z.hypgeom_u(1, order)

@@ -9,7 +9,7 @@ from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import loky
 
@@ -17,6 +17,13 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IN_FLIGHT = 2048  # enough for a large cluster, without a future for every row at once
+
+
+class Workers(NamedTuple):
+    """Where to run, None being this process; and how many items to send at a time."""
+
+    executor: Executor | None
+    parcel_size: int = 1
 
 
 def local_cores() -> int:
@@ -62,24 +69,29 @@ def local_pool(workers: int) -> Iterator[Executor]:
             pool.shutdown(kill_workers=True)
 
 
+def _apply(function: Callable[[Item], Result], parcel: Sequence[Item]) -> list[Result]:
+    return [function(item) for item in parcel]
+
+
 def as_finished(
-    function: Callable[[Item], Result], items: Sequence[Item], executor: Executor | None
+    function: Callable[[Item], Result], items: Sequence[Item], workers: Workers
 ) -> Generator[tuple[int, Result], None, None]:
-    """(position, result) for each item as it finishes; in this process if `executor` is None."""
+    """(position, result) for each item, as it finishes."""
+    executor, size = workers
     if executor is None:
         yield from enumerate(map(function, items))
         return
-    finished: SimpleQueue[Future[Result]] = SimpleQueue()
-    running: dict[Future[Result], int] = {}
+    finished: SimpleQueue[Future[list[Result]]] = SimpleQueue()
+    running: dict[Future[list[Result]], int] = {}
     try:
-        for position, item in enumerate(items):
-            future = executor.submit(function, item)
-            running[future] = position
+        for start in range(0, len(items), size):
+            future = executor.submit(_apply, function, items[start : start + size])
+            running[future] = start
             future.add_done_callback(finished.put)
-            is_last = position + 1 == len(items)
+            is_last = start + size >= len(items)
             while running and (is_last or len(running) >= _IN_FLIGHT or not finished.empty()):
                 future = finished.get()
-                yield running.pop(future), future.result()
+                yield from enumerate(future.result(), running.pop(future))
     finally:
         if not isinstance(executor, loky.ProcessPoolExecutor):  # loky's shutdown fails them itself
             for future in running:

@@ -1,7 +1,6 @@
 """One level of each of many problems."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import islice
@@ -11,11 +10,12 @@ from nonpoly import _limits
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.reading import digit_count, level_index
-from nonpoly._parallel.pool import as_finished, local_cores, local_pool
+from nonpoly._parallel.pool import Workers, as_finished, local_cores, local_pool
 from nonpoly._problem import Problem, check_problem
 from nonpoly._solver.levels import Spectrum, eigenvalue
 
 _SAMPLE = 12
+_PARCEL_SECONDS = 0.05
 _WORTH_A_POOL_SECONDS = 0.4
 
 
@@ -43,22 +43,24 @@ def _estimated_seconds(tasks: Sequence[Task]) -> float:
 
 
 @contextmanager
-def local_executor(
-    tasks: Sequence[Task], jobs: int | None, allow_long: bool
-) -> Iterator[Executor | None]:
-    """A pool of `jobs` workers (default: every core), or None where a pool would not pay."""
+def local_workers(tasks: Sequence[Task], jobs: int | None, allow_long: bool) -> Iterator[Workers]:
+    """A pool of `jobs` workers (default: every core), unless a pool would not pay."""
     workers = min(jobs or local_cores(), max(len(tasks), 1))
     seconds = _estimated_seconds(tasks)
     _limits.check_duration(seconds / workers, allow_long)
     if workers == 1 or (jobs is None and seconds < _WORTH_A_POOL_SECONDS):
-        yield None
+        yield Workers(None)
     else:
+        # Quick tasks go in small parcels, or sending them would cost a tenth of the time.
+        size = min(
+            int(_PARCEL_SECONDS * len(tasks) / (seconds + 1e-9)), len(tasks) // (32 * workers)
+        )
         with local_pool(workers) as pool:
-            yield pool
+            yield Workers(pool, max(size, 1))
 
 
 @contextmanager
-def _given_executor(executor: Any) -> Iterator[Executor]:
+def _given_workers(executor: Any) -> Iterator[Workers]:
     if hasattr(executor, "get_executor"):  # a Dask Client
         executor = executor.get_executor(pure=False)
     if not hasattr(executor, "submit"):
@@ -66,7 +68,7 @@ def _given_executor(executor: Any) -> Iterator[Executor]:
             f"executor must be a concurrent.futures executor or a Dask Client; "
             f"got {quoted(executor)}"
         )
-    yield executor
+    yield Workers(executor)
 
 
 def sweep(
@@ -92,11 +94,11 @@ def sweep(
         raise InputError(f"problems may hold at most {_limits.FILE_ROWS} entries")
     tasks = [Task(check_problem(problem), n, digits) for problem in given]
     chosen = (
-        local_executor(tasks, None, allow_long) if executor is None else _given_executor(executor)
+        local_workers(tasks, None, allow_long) if executor is None else _given_workers(executor)
     )
     with (
-        chosen as pool,
-        closing(as_finished(partial(solve, allow_long=allow_long), tasks, pool)) as stream,
+        chosen as workers,
+        closing(as_finished(partial(solve, allow_long=allow_long), tasks, workers)) as stream,
     ):
         results = dict(stream)
     return [results[position] for position in range(len(tasks))]
