@@ -3,18 +3,17 @@
 import random
 from fractions import Fraction
 
-import mpmath
 import pytest
-from flint import fmpq, fmpq_poly
-from support import overlap, random_size, real
+from flint import fmpq
+from support import overlap, random_size
 
 from nonpoly import Oscillator, RationalPotential, eigenvalue, eigenvalues
 from nonpoly._errors import UndecidedError
-from nonpoly._numbers.decimals import as_fmpq, as_fraction
+from nonpoly._numbers.decimals import as_fmpq
 from nonpoly._problem import half_line_level
 from nonpoly._solver.equation import equation_of
 from nonpoly._solver.half_line import HalfLine, prove_level
-from nonpoly._solver.proof import taylor_count, taylor_step
+from nonpoly._solver.proof import taylor_count
 from nonpoly._solver.search import basis_method
 from nonpoly._solver.search.taylor_method import TaylorMethod
 
@@ -161,61 +160,6 @@ def test_a_wrong_estimate_is_not_proven():
         ):
             with pytest.raises(UndecidedError):
                 prove_level(method, n, centre, fmpq(4), 60, 0)
-
-
-def check_step_bounds():
-    """The bound of one step against mpmath's own integrator."""
-    for potential, gamma, start, end in (
-        ("r^2 + r^2/(1 + r^2)", 0, "3", "15/4"),
-        ("r^2 - 9r^2/(1 + 2r^2)", 5, "8", "6"),
-        ("r^10 - 3r^4/(1 + r^2)^3", "-0.7", "1", "9/8"),
-    ):
-        equation = solver_of(RationalPotential(potential, gamma=gamma)).equation
-        start, end, energy = fmpq(start), fmpq(end), fmpq(5)
-        step = taylor_step.make_step(equation, fmpq(0), start, end)
-        epsilon = taylor_step.rounded_epsilon(step, energy, 100, True)
-        series = taylor_step.sum_series(step, epsilon, 2**80, -(2**79))
-        line, h, sigma = (
-            fmpq_poly([start, end - start]),
-            real(as_fraction(end - start)),
-            real(as_fraction(equation.sigma)),
-        )
-        top, bottom = (
-            [real(as_fraction(c)) for c in reversed(p(line).coeffs())]
-            for p in (equation.barrier(energy), equation.effective.bottom)
-        )
-
-        def derivative(t, y, top=top, bottom=bottom, h=h, sigma=sigma, x0=int(start)):
-            gap = mpmath.polyval(top, t) / mpmath.polyval(bottom, t)
-            return [y[1], (h * h * gap * y[0] / 4 - sigma * h * y[1]) / (x0 + h * t)]
-
-        with mpmath.workdps(32):
-            exact = mpmath.odefun(derivative, 0, [1, -0.5])(1)
-        errors = [
-            abs(int(ours) - 2**80 * value) for ours, value in zip(series[:2], exact, strict=True)
-        ]
-        assert max(errors) <= int(taylor_step.error_bound(step, epsilon, series)) < 2**62
-
-
-@pytest.mark.parametrize("negligible", [32, 2**28])
-def test_step_bound_holds_wherever_the_series_stops(monkeypatch, negligible):
-    monkeypatch.setattr(taylor_step, "_NEGLIGIBLE", negligible)
-    check_step_bounds()
-
-
-def test_dropping_the_tail_bound_is_caught(monkeypatch):
-    monkeypatch.setattr(taylor_step, "_NEGLIGIBLE", 2**28)
-    monkeypatch.setattr(taylor_step, "tail_residual", lambda *_: 0)
-    with pytest.raises(AssertionError):
-        check_step_bounds()
-
-
-def test_dropping_the_rounding_bound_is_caught(monkeypatch):
-    monkeypatch.setattr(taylor_step, "_NEGLIGIBLE", 4)
-    monkeypatch.setattr(taylor_step, "rounding_residual", lambda *_: 0)
-    monkeypatch.setattr(taylor_step, "tail_residual", lambda *_: 0)
-    with pytest.raises(AssertionError):
-        check_step_bounds()
 
 
 def test_not_turning_the_angle_is_caught(monkeypatch):

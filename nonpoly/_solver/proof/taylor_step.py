@@ -171,6 +171,11 @@ def tail_residual(step: Step, epsilon: fmpq, series: Sum) -> fmpz:
     return ((from_ratio + from_equation) * fmpz(series.last_y)).ceil() + 3 * fmpz(series.last_w)
 
 
+def residual_bound(step: Step, epsilon: fmpq, series: Sum) -> fmpz:
+    """Bounds, on 0 ≤ t ≤ 1, by how much ỹ fails the equation."""
+    return rounding_residual(step, series) + tail_residual(step, epsilon, series)
+
+
 def spread(step: Step, epsilon: fmpq) -> fmpq:
     """A bound on |p/q - ε|."""
     return max(step.high - epsilon, epsilon - step.low)
@@ -185,7 +190,7 @@ def growth_bits(step: Step, epsilon: fmpq) -> int:
 
 def error_bound(step: Step, epsilon: fmpq, series: Sum) -> fmpz:
     """Bounds |ỹ - y| and |ỹ′ - y′| at t = 1. From the origin it needs spread < c."""
-    residual = rounding_residual(step, series) + tail_residual(step, epsilon, series)
+    residual = residual_bound(step, epsilon, series)
     if not step.a:
         return 3 * residual // step.c + 1
     return (residual << growth_bits(step, epsilon)) // step.least_leading + 1
