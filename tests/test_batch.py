@@ -63,6 +63,11 @@ def test_file_as_people_save_it(batch, content):
         ("lam,g,N,n\n1,1,3,0\n", "both mean n"),
         ("lam,g,energy\n1,1,3\n", "appear twice"),
         ('lam,g,note\n1,1,"open\n2,2,x\n', "line 2: a quotation mark"),
+        ("lam,g,N,l\n1,1,3,0\n", "'N' is ambiguous"),
+        ("lam,g\n1,2\nlam,g,dim\n1,1,1\n", "line 1 looks like part of a table"),
+        ("1,2\nlam,g\n1,1\n", "line 1 looks like part of a table"),
+        ("potential\nr^4\nlam,g\n1,1\n", "line 2 looks like part of a table"),
+        ('lam,g,note\n1,1,"\n2,2,"\n', "line 2: a quoted cell runs on"),
         (b"PK\x03\x04", "workbook"),
         ("lam,g,who\n1,1,Иванов\n".encode("cp1251"), "line 2 .*--encoding"),
         ("lam,g,who\n1,1,Süd".encode() + b"\xe9\n", "line 2 .*--encoding"),
@@ -88,6 +93,13 @@ def test_ambiguous_number_is_never_guessed(batch):
         assert row["energy"] == str(nonpoly.eigenvalue(nonpoly.Oscillator(lam, 1), digits=12))
 
 
+def test_doubtful_cells_and_headings_are_pointed_out(batch):
+    assert "does not fit the mark" in batch("lam;g\n1,500;0,5\n", decimal="point")[2]
+    assert "--decimal comma" in batch("potential;dim\nr^2+0,5r^4;1\n")[2]
+    assert "E must be a decimal" in batch("lam,g,E\n1,1,7/2\n")[2]
+    assert "did you mean n?" in batch("lam,g,n_r\n1,1,2\n")[2]
+
+
 def test_bad_rows_are_reported_and_the_rest_computed(batch):
     status, out, err = batch('lam,g,note\n1,1,"two\nlines"\n\n1,-1,b\n0,5,1,c\n1 1/2,1,d\n0,1,e\n')
     assert status == 2
@@ -103,6 +115,7 @@ def test_claims(batch):
         "1,1,3.50738834890": ("12", "ok"),  # cut off, not rounded
         "1,1,3.50738838": ("8", "last place off"),
         "1,1,3.50748835": ("4", "WRONG"),
+        "1,1,10": ("0", "WRONG"),
         "1,1,-3.5": ("0", "WRONG"),
         "1,1,3.5073883489052877171225002406991252056330832198127497636": ("56", "ok"),
         "-10,1,-2.9999999999": ("10", "last place off"),
@@ -114,7 +127,7 @@ def test_claims(batch):
         claims.values()
     )
     assert status == 0
-    assert "2 of 8" in err
+    assert "3 of 9" in err
 
 
 def test_text_stays_text(batch, compile_latex):

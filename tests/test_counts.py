@@ -151,7 +151,7 @@ def test_a_wrong_estimate_is_not_proven():
     solver = solver_of(Oscillator(1, 1))
     level = solver.bounds(2, 100)[0]
     for method in (solver.basis, TaylorMethod(solver.equation, solver.wells_for(2), 60, False)):
-        assert prove_level(method, 2, level, fmpq(4), 60, 0)
+        assert prove_level(method, 2, level, fmpq(4), 60)
         for n, centre in (
             (1, level),
             (3, level),
@@ -159,7 +159,7 @@ def test_a_wrong_estimate_is_not_proven():
             (2, level - fmpq(1, 2**56)),
         ):
             with pytest.raises(UndecidedError):
-                prove_level(method, n, centre, fmpq(4), 60, 0)
+                prove_level(method, n, centre, fmpq(4), 60)
 
 
 def test_not_turning_the_angle_is_caught(monkeypatch):

@@ -57,6 +57,19 @@ def test_spike_beyond_the_wall():
     assert close(spike, mpmath.pi * 10**51 * mpmath.exp(-100) / mpmath.gamma(1.5), 3)
 
 
+@pytest.mark.parametrize("digits", [3, 30])
+def test_state_shared_by_wells_in_resonance(digits):
+    """ψ₀ = exp(-W) has equal weight in each well, and the next even level is e^-100 above."""
+    r = sympy.Symbol("r")
+    W = 20 * (r**2 - 1) ** 2 * (r**2 - 4) ** 2
+    psi = eigenstate(RationalPotential(W.diff(r) ** 2 - W.diff(r, 2) + 1, dim=1), 0, digits)
+    exact = sympy.lambdify(r, sympy.exp(-W), "mpmath")
+    with mpmath.workdps(40):
+        norm = mpmath.sqrt(2 * mpmath.quad(lambda x: exact(x) ** 2, mpmath.linspace(0, 3, 31)))
+    for x in ("0", "1", "1.6", "2"):
+        assert close(psi(x), exact(real(x)) / norm, digits)
+
+
 def test_orthonormal_on_the_whole_line():
     """The trapezoid rule converges geometrically for these."""
     grid = [Fraction(k, 16) for k in range(-160, 161)]

@@ -115,6 +115,13 @@ def test_count_refuses_an_energy_it_cannot_tell_from_a_level():
         count_below(solution.oscillator, solution.energy)
 
 
+def test_level_far_from_its_semiclassical_estimate():
+    r = sympy.Symbol("r")
+    W = r**2 / 2 - 3 / (1 + 10000 * (r**2 - 9) ** 2)  # ψ = r·exp(-W)
+    potential = sympy.cancel(W.diff(r) ** 2 - W.diff(r, 2) - 2 * W.diff(r) / r) + 1
+    assert 1 in eigenvalue(RationalPotential(potential), digits=3)
+
+
 def test_count_far_from_any_level():
     assert count_below(Oscillator(1, 1), "-1e300") == 0
     assert count_below(Oscillator(1, 1), "1e-200000") == 0

@@ -38,6 +38,20 @@ def test_minimum_is_above_the_level_and_below_a_scan(seed):
         assert best.lower <= variational_bound(oscillator, n, size, A, 20).energy.upper
 
 
+@pytest.mark.parametrize(
+    ("oscillator", "n", "size", "A"),
+    [
+        (Oscillator(-3600, 4.8), 0, 2, 108.024),
+        (Oscillator(-5.7, 0.17, gamma=20), 2, 5, -22.57),
+        (Oscillator(-2700, 0.71, B=0.01, gamma=-0.75), 3, 5, 5056.64),
+        (Oscillator(-1600, 0.36, B=0.01, gamma=-0.5), 0, 2, 11876.8),
+    ],
+)
+def test_the_lower_of_twin_dips_is_found(oscillator, n, size, A):
+    best, rival = (variational_bound(oscillator, n, size, shift, 20).energy for shift in (None, A))
+    assert best.lower <= rival.upper
+
+
 def test_bound_falls_with_size_towards_the_level():
     oscillator = Oscillator(1, 1, B=2, dim=1)
     bounds = [variational_bound(oscillator, 3, size, 0).energy.lower for size in (2, 10, 50, 200)]

@@ -29,7 +29,8 @@ def _run() -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exit would flush again
         return _FAILED
     except (InputError, OSError) as error:
-        say(f"error: {error}")
+        path = getattr(error, "filename", None)
+        say(f"error: {path}: {getattr(error, 'strerror', '')}" if path else f"error: {error}")
         return _BAD_INPUT
     except (PrecisionError, MemoryError) as error:
         say(f"error: {str(error) or 'out of memory'}")

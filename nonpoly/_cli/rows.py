@@ -49,6 +49,8 @@ def _plain_number(cell: str, name: str, marks: set[str], chosen: bool) -> str:
             rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?:[^{other}0-9][0-9]*)?", text
         ):
             text = text.replace(other, "")
+        if other in text:
+            raise InputError(f"{name} {quoted(cell)} does not fit the mark that --decimal names")
     if _GROUPED.fullmatch(text) and (marks != {","} if "," in text else "," in marks):
         raise InputError(
             f"{name} {quoted(cell)} is ambiguous, as its mark may be decimal or group thousands; "
@@ -80,15 +82,19 @@ def read_job(sheet: Sheet, cells: list[str], digits: int, marks: set[str], chose
     for role, position in sheet.roles.items():
         cell = clean(cells[position])
         if cell and role == "potential":
-            texts[role] = re.sub(
-                r"(?<=[0-9]),(?=[0-9])", "." if marks == {","} else ",", cell.removeprefix("'")
-            )
+            if "," in cell and marks != {","}:
+                raise InputError(f"potential {quoted(cell)} has a comma; try --decimal comma")
+            texts[role] = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", cell.removeprefix("'"))
         elif cell:
             texts[role] = _plain_number(cell, role, marks, chosen)
     given = {
         role: _whole(text, role) if role in _INTEGERS else text for role, text in texts.items()
     }
     problem = build_problem(dict.fromkeys(sheet.roles) | given)
+    if "/" in texts.get("E", ""):
+        raise InputError(
+            f"E must be a decimal, whose digits can be checked; got {quoted(texts['E'])}"
+        )
     claim = Claim.read(texts["E"], "E") if "E" in texts else None
     if claim and _digits_to_judge(claim) > _limits.DIGITS:
         raise InputError(f"checking E would take more than the limit of {_limits.DIGITS} digits")

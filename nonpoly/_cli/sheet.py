@@ -11,12 +11,16 @@ from typing import NamedTuple
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
+from nonpoly._numbers.reading import MINUS_SIGNS
 
 _ROLES = {
     name.lower(): name
     for name in ("lam", "g", "B", "dim", "l", "gamma", "n", "digits", "potential", "E")
 }
-_ROLES |= {"λ": "lam", "lambda": "lam", "γ": "gamma", "ℓ": "l"}
+_ROLES |= {"λ": "lam", "lambda": "lam", "γ": "gamma", "ℓ": "l", "ell": "l", "dimension": "dim"}
+_NEAR_MISSES = {"d": "dim", "dims": "dim", **dict.fromkeys(("nr", "n_r", "level", "state"), "n")}
+_NUMERIC = re.compile(r"[+-]?[.,]?[0-9][0-9.,/ eE+-]*")
+_FORMULA = re.compile(r"""["' (0-9.*+-]*[rx] *(?:\^|\*\*|²|⁴)""")
 _DELIMITERS = (",", ";", "\t")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -99,6 +103,10 @@ def _headings(line: str, delimiter: str) -> list[str]:
         return []
 
 
+def _is_numeric(cell: str) -> bool:
+    return bool(_NUMERIC.fullmatch(clean(cell).translate(MINUS_SIGNS)))
+
+
 def _find_header(lines: list[str]) -> tuple[int, str]:
     """The line and delimiter that name the most columns; a title may hold the word potential."""
     scores = {}
@@ -107,12 +115,32 @@ def _find_header(lines: list[str]) -> tuple[int, str]:
             roles = set(map(role_of, _headings(line, delimiter))) - {None}
             if {"lam", "g"} <= roles or "potential" in roles:
                 scores[position, delimiter] = len(roles)
-    if scores:
-        return max(scores, key=scores.__getitem__)
-    raise InputError(
-        "found no header: a line must name the columns lam (or λ, lambda) and g, or potential, "
-        "separated by commas, semicolons or tabs"
-    )
+    if not scores:
+        raise InputError(
+            "found no header: a line must name the columns lam (or λ, lambda) and g, or potential, "
+            "separated by commas, semicolons or tabs"
+        )
+    start, delimiter = max(scores, key=scores.__getitem__)
+    for position, line in enumerate(lines[:start]):
+        cells = [cell for cell in _headings(line, delimiter) if clean(cell)]
+        is_header = any(scores.get((position, other), 0) > 1 for other in _DELIMITERS)
+        if is_header or (len(cells) > 1 and all(map(_is_numeric, cells))) or _FORMULA.match(line):
+            raise InputError(
+                f"line {position + 1} looks like part of a table, but stands above the header on "
+                f"line {start + 1}; a file holds one table"
+            )
+    return start, delimiter
+
+
+def _check_not_swallowed(row: Line, delimiter: str, roles: dict[str, int]) -> None:
+    """Ditto marks pair up as quotation marks, and would hide the rows between them in a cell."""
+    needed = [roles[role] for role in ("lam", "g", "potential") if role in roles]
+    for cell in row.cells:
+        for hidden in cell.splitlines()[1:]:
+            parts = hidden.split(delimiter)
+            found = [parts[k] for k in needed if k < len(parts)]
+            if len(parts) > 1 and found and all(_is_numeric(x) or _FORMULA.match(x) for x in found):
+                raise InputError(f"line {row.number}: a quoted cell runs on into the next row")
 
 
 def _records(lines: list[str], first_number: int, delimiter: str) -> Iterator[Line]:
@@ -140,6 +168,11 @@ def _roles(header: list[str]) -> dict[str, int]:
                     f"{role}; rename one (the dimension is dim)"
                 )
             roles[role] = position
+    if "N" in header and "g" in header and not {"dim", "gamma"} & set(roles):
+        raise InputError(
+            "the column 'N' is ambiguous, since the paper's N is the dimension; "
+            "rename it dim, or n for the level"
+        )
     return roles
 
 
@@ -157,6 +190,15 @@ def read_sheet(data: bytes, encoding: str | None = None) -> Sheet:
     if len(rows) > _limits.FILE_ROWS:
         raise InputError(f"the file is past the limit of {_limits.FILE_ROWS} rows")
     header = [clean(cell) for cell in top.cells]
+    roles = _roles(header)
+    for row in rows:
+        _check_not_swallowed(row, delimiter, roles)
+    remarks += [
+        f"the column {quoted(heading)} is only kept as text; "
+        f"did you mean {_NEAR_MISSES[heading.lower()]}?"
+        for heading in header
+        if heading.lower() in _NEAR_MISSES and _NEAR_MISSES[heading.lower()] not in roles
+    ]
     # Spreadsheets pad with columns that have no name and nothing in them.
     used = {k for row in rows for k, cell in enumerate(row.cells[: len(header)]) if clean(cell)}
     kept = [k for k, heading in enumerate(header) if heading or k in used]

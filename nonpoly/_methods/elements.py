@@ -25,6 +25,7 @@ from nonpoly._problem import Oscillator, check_oscillator, coupling_of, half_lin
 
 # An expression this long takes sympy minutes to build, and nobody can read it.
 _MOST_EXPRESSION_BITS = 400_000
+_MOST_FACTORED = 6  # past this index, factoring takes seconds and helps no reader
 
 
 class _Basis:
@@ -76,7 +77,10 @@ class _Basis:
         (p_m, _), (p_n, s_n) = self._pairs[m], self._pairs[n]
         common = (-1) ** (m + n) * p_m / (self._g * self._rising[m] * self._rising[n])
         a = int(m == n) * math.factorial(n) / (self._g * self._rising[n]) - common * s_n
-        return self._root(m, n) * (a + common * self._zeta * p_n * self._gamma_factor)
+        b = common * self._zeta * p_n
+        if b.free_symbols and n <= _MOST_FACTORED:
+            a, b = sympy.factor(a), sympy.factor(b)
+        return self._root(m, n) * (a + b * self._gamma_factor)
 
     def inverse_square(self, m: int, n: int) -> Any:
         m, n = sorted((m, n))

@@ -1,8 +1,9 @@
 """A heuristic search for the ζ that gives the lowest Ritz value.
 
-The Ritz value ripples with ζ, on a scale of about 1/√size in √ζ, and dips at the ζ of A = 0 and
-at every second whole step below it. A coarse scan finds the valley, a fine walk finds the
-ripples, and each that could be the lowest is refined. The constants are empirical.
+The Ritz value ripples with ζ on two scales: about 1/√size in √ζ, and about 2 in ζ itself, since the
+basis at ζ - 2 holds all but one function of that at ζ. A coarse scan finds the valley, ever finer
+walks find the ripples, and each dip that could be the lowest is refined.
+The constants are empirical.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,7 @@ from nonpoly._numbers.scales import exp2, log2, two_to
 Point = tuple[fmpq, fmpq]  # ζ and the Ritz value there
 
 _STEPS_PAST_THE_VALLEY = 12
+_FINEST_RIPPLE = fmpq(2, 5)
 _GOLDEN = fmpq(382, 1000)
 
 
@@ -54,10 +56,18 @@ class Scan:
         for zeta in sorted([*seeds, 1 + two_to(power)]):
             self.at(zeta)
         self._descend(size)
-        valley = self.lowest()
+        step = _ripple_step(self.lowest(), size)
         for way in (1, -1):
-            self._walk(valley, way, size, follow=True)
-            self._walk(max(natural, fmpq(1)), way, size, follow=False)
+            start = max(natural, fmpq(1))
+            self._walk(start, way, min(_ripple_step(start, size), _FINEST_RIPPLE), follow=False)
+        while True:
+            valley = self.lowest()
+            step = min(step, _ripple_step(valley, size))
+            for way in (1, -1):
+                self._walk(valley, way, step, follow=True)
+            if step <= _FINEST_RIPPLE:
+                break
+            step = max(step / 3, _FINEST_RIPPLE)
         self._approach_one()
 
     def _descend(self, size: int) -> None:
@@ -72,11 +82,10 @@ class Scan:
             for neighbour in wide:
                 self.at(_decimal_near((best + neighbour) / 2, step))
 
-    def _walk(self, zeta: fmpq, way: int, size: int, follow: bool) -> None:
+    def _walk(self, zeta: fmpq, way: int, step: fmpq, follow: bool) -> None:
         """Step on until the value has done nothing but rise for a while, if `follow`."""
         value, climbed = self.values.get(zeta), 0
         while climbed < _STEPS_PAST_THE_VALLEY:
-            step = _ripple_step(zeta, size)
             zeta += way * step
             if zeta < 1 + step / 4:
                 return

@@ -35,9 +35,15 @@ class Claim:
         So a value has all its digits right whether it was rounded or cut off.
         """
         error = self.error(truth) / ten_to(self.place)
-        wrong = decimal_exponent(error) + 1 if error >= 1 else 0
-        return max(self.digits - wrong, 0)
+        if error < 1:
+            return self.digits
+        # 10 has no digit in common with 3.5, although it is less than a unit of its first away.
+        size = max(map(abs, interval_of(truth)))
+        comparable = min(self.digits, decimal_exponent(size) - self.place + 1) if size else 0
+        return max(comparable - decimal_exponent(error) - 1, 0)
 
     def verdict(self, truth: Enclosure) -> str:
         units = self.error(truth) / ten_to(self.place)
-        return "ok" if units < 1 else "last place off" if units < 10 else "WRONG"
+        if units < 1:
+            return "ok"
+        return "last place off" if units < 10 and self.correct_digits(truth) else "WRONG"

@@ -37,13 +37,13 @@ class Plan:
 
 
 def prove_level(
-    method: BasisMethod | TaylorMethod, n: int, centre: fmpq, spacing: fmpq, bits: int, extra: int
+    method: BasisMethod | TaylorMethod, n: int, centre: fmpq, spacing: fmpq, bits: int
 ) -> Interval:
     """Prove level n within 2^-bits spacings of `centre`, or raise UndecidedError."""
     radius = spacing * two_to(-bits)
     low, high = centre - radius, centre + radius
-    at_most_below_low = method.count(low, spacing, bits + extra, upper=True)
-    if at_most_below_low <= n < method.count(high, spacing, bits + extra, upper=False):
+    at_most_below_low = method.count(low, spacing, bits, upper=True)
+    if at_most_below_low <= n < method.count(high, spacing, bits, upper=False):
         return low, high
     raise UndecidedError
 
@@ -104,7 +104,7 @@ class HalfLine:
     def basis_bounds(method: BasisMethod, n: int, bits: int) -> Interval:
         rough = method.locate(n)
         bits = _bits_of_spacing(bits, method.in_energy(rough), method.spacing)
-        return prove_level(method, n, method.estimate(rough, bits + 3), method.spacing, bits, 0)
+        return prove_level(method, n, method.estimate(rough, bits + 3), method.spacing, bits)
 
     def _taylor_method(self, n: int, bits: int) -> TaylorMethod:
         """A mesh serves the levels near the one it was laid for, if those are high."""
@@ -125,9 +125,10 @@ class HalfLine:
         guess, known_bits = self._estimates.get(n, (wells.energy, 0))
         bits = _bits_of_spacing(bits, guess, wells.spacing)
         for extra in (0, 24, 96, 400, 1600, 6400):
+            method.spare_bits = extra
             try:
-                guess = method.estimate(n, guess, known_bits, wells.spacing, bits + 3 + extra)
-                interval = prove_level(method, n, guess, wells.spacing, bits, extra)
+                guess = method.estimate(n, guess, known_bits, wells.spacing, bits + 3 + extra // 2)
+                interval = prove_level(method, n, guess, wells.spacing, bits)
             except UndecidedError:
                 known_bits = bits // 4
                 method.spare_waves *= 4

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -21,7 +22,7 @@ from nonpoly._numbers.timing import product_seconds
 from nonpoly._problem import Problem, check_problem, half_line_level
 from nonpoly._solver.levels import Spectrum
 from nonpoly._states.pieces import pole_order
-from nonpoly._states.wavefunction import GUARD_BITS, Estimate, Wavefunction
+from nonpoly._states.wavefunction import GUARD_BITS, Estimate, Wavefunction, separation_bits
 
 _RUNGS = 8
 
@@ -144,12 +145,16 @@ class Eigenstate:
             raise PrecisionError(f"two precisions would not agree on {self._digits} digits")
         return [results[k] for k in range(count)]
 
+    @cached_property
+    def _gap_bits(self) -> int:
+        return separation_bits(self._spectrum.solver(self._zeta, 64)[0], self._index)
+
     def _wave(self, bits: int) -> Wavefunction | None:
         """None if this precision does not give the right number of nodes."""
         if bits not in self._waves:
             solver = self._spectrum.solver(self._zeta, bits + 64)[0]
             try:
-                self._waves[bits] = Wavefunction(solver, self._index, bits)
+                self._waves[bits] = Wavefunction(solver, self._index, bits, self._gap_bits)
             except UndecidedError:
                 self._waves[bits] = None
         return self._waves[bits]

@@ -1,6 +1,7 @@
 """One eigenfunction on the half line at one precision, shot from both ends."""
 
 from bisect import bisect_left
+from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import pairwise
 
@@ -11,14 +12,14 @@ from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._numbers.formula import Ratio
 from nonpoly._numbers.polynomials import approximate_positive_roots
 from nonpoly._numbers.precision import midpoint
-from nonpoly._numbers.scales import exponent_of, floor_to, log2
+from nonpoly._numbers.scales import exponent_of, floor_to, log2, two_to
 from nonpoly._numbers.timing import product_seconds
 from nonpoly._solver.half_line import HalfLine
 from nonpoly._solver.proof.taylor_step import rounded_epsilon
 from nonpoly._solver.search.mesh import can_cross
 from nonpoly._solver.search.shooting import Crossing, shoot
 from nonpoly._solver.search.taylor_method import TaylorMethod, taylor_pass_seconds
-from nonpoly._solver.search.wkb import action_over, wells_at
+from nonpoly._solver.search.wkb import Wells, action_over, wells_at
 from nonpoly._states.pieces import Piece
 
 # A value, and the size against which its rounding noise is measured.
@@ -30,20 +31,57 @@ _SLACK_BITS = 12
 _UNIT_WEIGHT = Ratio(fmpq_poly([1]), fmpq_poly([1]))
 
 
-class Wavefunction:
-    """Level n of a solver, to about `bits`. Use it at a working precision of bits + GUARD_BITS."""
+def _level(solver: HalfLine, n: int, bits: int) -> tuple[fmpq, Wells]:
+    """Level n to 2^-bits of the spacing there, and the wells at that energy."""
+    wells, spare = solver.wells_for(n), 8
+    while True:
+        lead = max(exponent_of(wells.energy / wells.spacing), 0) if wells.energy else 0
+        low, high = solver.bounds(n, bits + lead + spare)
+        wells = wells_at(solver.equation, floor_to(low, exponent_of(wells.spacing) - 64)) or wells
+        excess = log2((high - low) / wells.spacing) + bits
+        if excess <= 0:
+            return low, wells
+        spare += int(excess) + 1
 
-    def __init__(self, solver: HalfLine, n: int, bits: int) -> None:
-        self.bits, self._n, self._allow_long = bits, n, solver.allow_long
-        self._equation = equation = solver.equation
-        rough = solver.wells_for(n)
-        _limits.check_duration(100 * taylor_pass_seconds(equation, rough, bits), solver.allow_long)
-        lead = max(exponent_of(rough.energy / rough.spacing), 0)
-        self._energy = solver.bounds(n, bits + lead + 8)[0]
-        wells = wells_at(equation, floor_to(self._energy, exponent_of(rough.spacing) - 64))
-        if wells is None:
-            raise UndecidedError
-        method = TaylorMethod(equation, wells, bits, solver.allow_long)
+
+def separation_bits(solver: HalfLine, n: int) -> int:
+    """b such that no other level is within 2^-b spacings of level n; proven for several wells.
+
+    Below that precision a state that is shared by two wells looks like a state of one of them,
+    and two precisions would agree on it.
+    """
+    bits = 8
+    while True:
+        energy, wells = _level(solver, n, bits + 16)
+        if len(wells.spans) == 1:
+            return 0
+        method = TaylorMethod(solver.equation, wells, bits + 16, solver.allow_long)
+        reach = wells.spacing * two_to(-bits)
+        with suppress(UndecidedError):
+            alone_below = (
+                n == 0 or method.count(energy - reach, wells.spacing, bits + 16, False) >= n
+            )
+            if (
+                alone_below
+                and method.count(energy + reach, wells.spacing, bits + 16, True) <= n + 1
+            ):
+                return bits
+        bits *= 2
+
+
+class Wavefunction:
+    """Level n of a solver, to about `bits`. Use it at a working precision of bits + GUARD_BITS.
+
+    `gap_bits` comes from `separation_bits`.
+    """
+
+    def __init__(self, solver: HalfLine, n: int, bits: int, gap_bits: int) -> None:
+        self.bits = bits = bits + gap_bits
+        self._equation, self._allow_long = solver.equation, solver.allow_long
+        seconds = taylor_pass_seconds(solver.equation, solver.wells_for(n), bits)
+        _limits.check_duration(100 * seconds, solver.allow_long)
+        self._energy, wells = _level(solver, n, bits)
+        method = TaylorMethod(solver.equation, wells, bits, solver.allow_long)
         several = len(wells.spans) > 1
         self._mesh = method.misses(self._energy, bits, n)[0][1] if several else method.meshes[0]
         self._hull = wells.spans[0][0], wells.spans[-1][1]

@@ -72,6 +72,9 @@ class Mesh:
         )
         # Radians per unit of x at the meeting point; a shallow well has its width for a scale.
         self.wavenumber = two_to(round(max(log_wavenumber, -log2(end - start))))
+        # In r, over all the wells: a narrow one must be followed as finely as a wide one needs.
+        log_width = max(log2(b - a) - log2(b) / 2 - 0.5 for a, b in wells.spans)
+        self._log_typical_wavenumber = log2(wells.spacing) + log_width - math.log2(2 * math.pi)
         self._steepest = _steepest_fall(bits)
         self._sides: dict[bool, list[_Cell]] = {True: [], False: []}
         self._decay = {True: 0.0, False: 0.0}
@@ -167,8 +170,11 @@ class Mesh:
 
     def _extra_bits(self, step: Step) -> float:
         """A slope is held per step, so a short step must hold it to more bits."""
-        power = float(self.equation.sigma) if step.start < step.end else 0.5
-        return max(power * log2(step.end / self.meeting) - log2(step.length * self.wavenumber), 0)
+        log_length = log2(step.length) - log2(step.end) / 2 - 1
+        # Towards the origin ψ² falls like x^(σ - ½), and so does the effect of an error.
+        inside = min(log2(step.end / min(self.meeting, self.wells.spans[0][1])), 0)
+        fall = (float(self.equation.sigma) - 0.5) * inside
+        return max(fall - log_length - self._log_typical_wavenumber, 0)
 
 
 def _strain(step: Step, steepest: float) -> float:

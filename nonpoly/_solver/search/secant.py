@@ -25,16 +25,13 @@ class _Sample(NamedTuple):
     bits: int
 
 
-def secant_search(
-    miss: Miss, guess: fmpq, known_bits: float, spacing: fmpq, bits: int, slope: fmpq | None = None
-) -> fmpq:
+def secant_search(miss: Miss, guess: fmpq, known_bits: float, spacing: fmpq, bits: int) -> fmpq:
     """Estimate the zero of `miss` to 2^-bits of a spacing, from a guess good to `known_bits`.
 
     Accuracies are counted in bits below one spacing. A secant step adds those of its two points.
     """
     unit = log2(spacing)
-    slope_bits = 0.0 if slope is None else known_bits / 2
-    slope = slope or 1 / spacing
+    slope, slope_bits = 1 / spacing, 0.0
     energy, accuracy = guess, known_bits
     low = high = last = None
     moves = [4 * spacing, 2 * spacing]
@@ -54,10 +51,8 @@ def secant_search(
             if chord > 0 and clear_bits > 2:
                 change = -log2(chord / slope - 1)
                 # The change of slope shows the curvature, which the next step will suffer too.
-                slope, slope_bits = (
-                    shorten(chord, precision),
-                    min(distance - 2, clear_bits, 2 * change + 8),
-                )
+                slope_bits = min(distance - 2, clear_bits, 2 * change + 8)
+                slope = shorten(chord, precision)
             elif clear_bits > 2:
                 slope_bits = 0
         move = -sample.value / slope
@@ -67,8 +62,12 @@ def secant_search(
                 return (low + high) / 2
             if not low <= energy + move <= high or 2 * abs(move) > moves[-2]:
                 move, accuracy, slope_bits = (low + high) / 2 - energy, unit - log2(high - low), 0
-        elif abs(move) > 4 * moves[-1] and accuracy < 4:
-            move = 4 * moves[-1] * (1 if move > 0 else -1)
+        elif (len(moves) > 3 and 2 * abs(move) > moves[-2]) or (
+            abs(move) > 4 * moves[-1] and accuracy < 4
+        ):
+            # With no bracket yet, neither creep along a flat stretch nor leap off it.
+            move = 4 * moves[-1] * (1 if high is None else -1)
+            accuracy, slope_bits = unit - log2(move), 0
         if accuracy >= bits:
             return floor_to(energy + move, exponent_of(spacing) - bits - _MARGIN_BITS)
         moves.append(abs(move))

@@ -55,6 +55,7 @@ class TaylorMethod:
         self.equation, self._bits, self._allow_long = equation, bits, allow_long
         # An energy whose action is this far past the level's is too high to be worth shooting at.
         self.spare_waves = 16
+        self.spare_bits = 0
         self._lay(wells)
 
     def _lay(self, wells: Wells) -> None:
@@ -97,7 +98,7 @@ class TaylorMethod:
 
     def estimate(self, n: int, guess: fmpq, known_bits: float, spacing: fmpq, bits: int) -> fmpq:
         def miss(energy: fmpq, precision: int) -> fmpq:
-            misses = self.misses(energy, precision + self._finer(spacing), n)
+            misses = self.misses(energy, precision + self._finer(spacing) + self.spare_bits, n)
             if misses:
                 value, mesh = misses[0]
                 if 16 * mesh.wells.spacing < spacing and abs(value) < 4:
@@ -113,7 +114,7 @@ class TaylorMethod:
 
     def count(self, energy: fmpq, spacing: fmpq, bits: int, upper: bool) -> int:
         """A proven bound on the number of levels below the energy."""
-        bits += self._finer(spacing)
+        bits += self._finer(spacing) + self.spare_bits
         # The rounding bound grows like the cube of the number of terms.
         routes = self.routes(energy, bits, 3 * bits.bit_length() + 16)
         if not routes:
