@@ -122,6 +122,10 @@ def test_level_far_from_its_semiclassical_estimate():
     assert 1 in eigenvalue(RationalPotential(potential), digits=3)
 
 
+def test_count_at_a_high_exact_level():
+    assert count_below(RationalPotential(ISOTONIC, dim=1), 121) == 60
+
+
 def test_count_far_from_any_level():
     assert count_below(Oscillator(1, 1), "-1e300") == 0
     assert count_below(Oscillator(1, 1), "1e-200000") == 0

@@ -9,7 +9,7 @@ from nonpoly._numbers.polynomials import isolate_positive_roots
 from nonpoly._numbers.scales import square_root
 from nonpoly._solver.equation import Equation, X
 
-_MOST_TERMS = 400
+_MOST_TERMS = 160  # the exact Padé step grows like the fifth power of this
 _SPARE_TERMS = 8
 _PRIME = 2**61 - 1
 
