@@ -71,7 +71,7 @@ class HalfLine:
             return Plan(1e-4, None)
         rows = self.basis.rows_for_level(n, bits) if self.basis else MOST_ROWS
         in_basis = PASSES * basis_pass_seconds(rows, bits)
-        if self.basis:
+        if self.basis:  # some 40 counts in floats, each a fifth of the cost, locate the level
             in_basis += 40 * basis_pass_seconds(self.basis.rows_for_level(n, 20), 0) / 5
         if rows < MOST_ROWS and in_basis < _CHEAP_SECONDS:
             return Plan(in_basis, None)
