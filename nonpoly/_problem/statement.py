@@ -1,6 +1,7 @@
 """Every kind of problem in the one form that the solver reads."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
@@ -16,6 +17,7 @@ from nonpoly._formulas.exact.tree import (
     X,
     add,
     divide,
+    is_constant,
     multiply,
     number,
     power,
@@ -27,12 +29,20 @@ from nonpoly._numbers.products import compose
 from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, coupling_of
 
 
+class Delta(NamedTuple):
+    """The term strength·δ(x - place) of a potential. Both are constants."""
+
+    place: Tree
+    strength: Tree
+
+
 @dataclass(frozen=True)
 class Statement:
-    """H = kinetic·(-d²/dx² + γ(γ + 1)/x²) + potential, from start to end.
+    """-(kinetic·ψ′)′ + (kinetic·γ(γ + 1)/x² + potential + deltas)·ψ = E·weight·ψ, from start to end.
 
-    Every tree but the potential is a constant, proven real, with kinetic > 0 and start < end.
-    Nothing is yet known of the potential's poles, signs or limits.
+    With a `dim` above 1 the first term is that of -∇·kinetic∇ for the reduced function. Constants
+    are proven real, with start < end, each delta strictly between, and a constant kinetic or weight
+    above 0. Nothing is yet known of the poles, signs or limits of a formula that varies.
     """
 
     potential: Tree
@@ -44,6 +54,16 @@ class Statement:
     right: Tree | None
     ends_given: tuple[bool, bool]
     variable: str
+    weight: Tree = ONE
+    deltas: tuple[Delta, ...] = ()
+    dim: int | None = None
+    no_flux: tuple[bool, bool] = (False, False)  # c = 0 was given as "neumann": kinetic·ψ′ = 0
+    subjects: tuple[str, str, str] = ("kinetic", "the potential", "w")  # p, q and w in messages
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is Schrödinger's equation with one mass and no delta."""
+        return is_constant(self.kinetic) and self.weight == ONE and not self.deltas
 
 
 def _oscillator_tree(oscillator: Oscillator, kept: str | None) -> Tree:
