@@ -38,7 +38,7 @@ class Delta(NamedTuple):
 
 @dataclass(frozen=True)
 class Statement:
-    """-(kinetic·ψ′)′ + (kinetic·γ(γ + 1)/x² + potential + deltas)·ψ = E·weight·ψ, from start to end.
+    """-(kinetic·ψ′)′ + (kinetic·γ(γ + 1)/x² + potential + deltas)·ψ = E·weight·ψ on (start, end).
 
     With a `dim` above 1 the first term is that of -∇·kinetic∇ for the reduced function. Constants
     are proven real, with start < end, each delta strictly between, and a constant kinetic or weight
