@@ -1,5 +1,6 @@
 """Exact real numbers: rationals, and sympy constants that flint can enclose."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -27,6 +28,14 @@ _CONSTANTS: dict[str, Callable[[], arb]] = {
 _MOST_CANCELLED_BITS = 1 << 16
 
 
+class Computed(ABC):
+    """A real number that encloses itself."""
+
+    @abstractmethod
+    def ball(self) -> arb:
+        """At the working precision."""
+
+
 def real_roots(polynomial: fmpz_poly) -> list[arb]:
     """The real roots of an irreducible polynomial, ascending, as disjoint balls."""
     # flint proves a root real, and then gives it an imaginary part of exactly 0.
@@ -45,6 +54,8 @@ def to_ball(value: Any) -> arb:
     """A ball round a Real, at the working precision."""
     if isinstance(value, fmpq):
         return arb(value)
+    if isinstance(value, Computed):
+        return value.ball()
     if value.is_Rational or value.is_Float:
         return arb(exact(value, "a number"))
     kind = type(value).__name__

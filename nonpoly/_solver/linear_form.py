@@ -1,13 +1,13 @@
 """A stated problem as equations in its own variable, or a refusal that names the cause."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import chain
 
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError
-from nonpoly._formulas.exact.collecting import are_opposite, is_even
 from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import (
     ZERO,
@@ -23,6 +23,9 @@ from nonpoly._formulas.ranges.constants import constant_bounds, scale_bits
 from nonpoly._formulas.ranges.intervals import is_bounded
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem.statement import Statement
+from nonpoly._solver.general.charts import Chart
+from nonpoly._solver.general.form import GeneralForm, is_symmetric
+from nonpoly._solver.general.parts import value_at
 from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End
 from nonpoly._solver.proof.linear_equation import LinearEquation
@@ -34,24 +37,15 @@ class LinearForm:
     """Level n of the problem is `kinetic` times level n // k of equation n % k, for k equations.
 
     Two equations are the even and the odd states on x ≥ 0. If `is_mirrored`, their variable is
-    minus the user's. `bits` is a precision that resolves the potential's scales.
+    minus the user's. `bits` is a precision that resolves the potential's scales. If there are
+    `charts`, one for each piece, their variable z and their function u are the equations' own.
     """
 
     equations: list[LinearEquation]
     is_mirrored: bool
     bits: int
-
-
-def _is_symmetric(statement: Statement) -> bool:
-    def opposite(left: Tree | None, right: Tree | None) -> bool:
-        return left is right if left is None or right is None else are_opposite(left, right)
-
-    return (
-        statement.gamma is None
-        and opposite(statement.start, statement.end)
-        and opposite(statement.left, statement.right)
-        and is_even(statement.potential)
-    )
+    kinetic: Tree
+    charts: Sequence[Chart] = ()
 
 
 def _mirrored(statement: Statement) -> Statement:
@@ -193,25 +187,62 @@ def _half_line_advice(statement: Statement, start: fmpq | None, end: fmpq | None
     return f"; 0 may be singular only as an end{example}"
 
 
+def bits_of(*statements: Statement) -> int:
+    trees = [
+        tree
+        for s in statements
+        for tree in (
+            s.potential,
+            s.kinetic,
+            s.weight,
+            s.start,
+            s.end,
+            s.left,
+            s.right,
+            *chain(*s.deltas),
+        )
+    ]
+    return scale_bits(*filter(None, trees))
+
+
+def charted_form(statement: Statement, beside: Sequence[Statement] = ()) -> LinearForm:
+    """In charts, which are the same for the statements `beside` it, on the same interval."""
+    bits = bits_of(statement, *beside)
+    form = GeneralForm(statement, bits, beside)
+    return LinearForm(form.equations(), False, bits, form.kinetic, form.charts)
+
+
 def linear_form(statement: Statement) -> LinearForm:
-    trees = (statement.potential, statement.kinetic, statement.start, statement.end)
-    bits = scale_bits(*(tree for tree in (*trees, statement.left, statement.right) if tree))
+    """In the user's own variable where that serves: with one mass, and no singular end but 0."""
+    if not statement.is_plain:
+        return charted_form(statement)
+    try:
+        return _direct_form(statement)
+    except (InputError, PrecisionError):
+        ends = (x for x in (statement.start, statement.end) if x not in (None, ZERO))
+        if all(value_at(statement.potential, x, bits_of(statement)) for x in ends if x):
+            raise
+    return charted_form(statement)
+
+
+def _direct_form(statement: Statement) -> LinearForm:
+    bits = bits_of(statement)
     ends = _outer(statement.start, True, bits), _outer(statement.end, False, bits)
     with _about_the_potential(lambda: _half_line_advice(statement, *ends)):
         potential = defined_between(
             statement.potential, statement.start, statement.end, bits, statement.variable
         )
-    is_symmetric, statement = _is_symmetric(statement), replace(statement, potential=potential)
+    is_even, statement = is_symmetric(statement), replace(statement, potential=potential)
     is_mirrored = ends[1] == 0
     rates = [statement.left]
     if is_mirrored:
         statement = replace(_mirrored(statement), ends_given=statement.ends_given[::-1])
         rates = [statement.left]
-    elif is_symmetric:
+    elif is_even:
         statement, rates = replace(statement, start=ZERO), [ZERO, None]
     builder = _Builder(statement, bits, -1 if is_mirrored else 1)
     right = builder.right()
     equations = [
         LinearEquation(builder.pieces, builder.left(rate, len(rates) > 1), right) for rate in rates
     ]
-    return LinearForm(equations, is_mirrored, bits)
+    return LinearForm(equations, is_mirrored, bits, statement.kinetic)

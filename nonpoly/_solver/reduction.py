@@ -78,6 +78,8 @@ def _even_ratio(statement: Statement) -> Ratio | None:
     start = None if statement.gamma is None else ZERO
     if (statement.start, statement.end) != (start, None) or any(statement.ends_given):
         return None
+    if not statement.is_plain:
+        return None
     ratio = as_ratio(divide(statement.potential, statement.kinetic))
     if ratio is None or any(ratio.top.coeffs()[1::2] + ratio.bottom.coeffs()[1::2]):
         return None
@@ -106,7 +108,7 @@ def reduction_of(problem: Problem, bits: int, allow_long: bool) -> Reduction:
 
             form = linear_form(statement)
             makers = (partial(BySteps, each, form.bits, allow_long) for each in form.equations)
-            return Reduction([Sector(make, allow_long) for make in makers], kinetic)
+            return Reduction([Sector(make, allow_long) for make in makers], form.kinetic)
         ratio = even
     paper, offset = _as_paper(ratio), ratio.top[0] / ratio.bottom[0]
     sectors = [

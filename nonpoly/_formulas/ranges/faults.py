@@ -26,9 +26,7 @@ def place(variable: str, x: fmpq, digits: int = 3) -> str:
 def singular(variable: str, x: fmpq, a: End, b: End, what: str = "a pole") -> InputError:
     # An irrational end comes as a rational just beyond it.
     if any(end is not None and abs(x - end) * 2**40 <= abs(end) for end in (a, b)):
-        return InputError(
-            f"is singular at the end {place(variable, x, 6)}; only 0 may be a singular end"
-        )
+        return InputError(f"is singular at the end {place(variable, x, 6)}")
     return InputError(f"has {what} near {place(variable, x)}")
 
 

@@ -11,7 +11,7 @@ from flint import arb, fmpq
 
 from nonpoly._errors import InputError, PrecisionError, UndecidedError
 from nonpoly._formulas.exact import tree as t
-from nonpoly._formulas.exact.forms import Exact, ball, sign
+from nonpoly._formulas.exact.forms import Exact, ball, sign, tree_of
 from nonpoly._formulas.exact.tree import Call, Tree
 from nonpoly._formulas.functions import has_stairs, switch_of
 from nonpoly._formulas.ranges.intervals import Range, around, is_bounded, plus, tamed, times
@@ -137,6 +137,11 @@ class Tail:
     leading: Leading
     _expanded: Expanded
     _bits: int
+
+    @property
+    def level(self) -> Tree:
+        """The true limit, if it levels off."""
+        return tree_of(self._expanded.expansion.split[0])
 
     def excess(self, b: fmpq, power: fmpq) -> Range | None:
         """Holds x^power·(f - limit) on [b, ∞), with the true limit; None if b is too small."""

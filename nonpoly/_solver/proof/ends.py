@@ -7,7 +7,6 @@ from flint import arb, fmpq
 from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._formulas.exact.tree import (
     ONE,
-    Number,
     Tree,
     X,
     divide,
@@ -15,6 +14,7 @@ from nonpoly._formulas.exact.tree import (
     substitute,
     subtract,
 )
+from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.ranges.intervals import Range
 from nonpoly._formulas.tails.behaviour import Tail, tail_of
@@ -26,10 +26,11 @@ from nonpoly._solver.proof.rays import Slopes
 from nonpoly._solver.proof.step import Energy
 
 QUARTER, HALF = fmpq(1, 4), fmpq(1, 2)
+_TWO = fmpq(2)
 _FARTHEST_BITS = 1 << 12
 
 
-def _size(bounds: Range | None) -> arb:
+def size_of(bounds: Range | None) -> arb:
     """At least the size of everything in the range; not finite if there is no bound."""
     return arb.nan() if bounds is None else abs(bounds.low).max(abs(bounds.high))
 
@@ -71,7 +72,7 @@ class Boundary(End):
         if not self._piece.holds(x):
             return None
         with working_precision(64):
-            size = _size(self._piece.ranges.on(*sorted((self._beyond, x))))
+            size = size_of(self._piece.ranges.on(*sorted((self._beyond, x))))
             if not size.is_finite():
                 return None
             spread = endpoints(size + abs(energy.value) + energy.blur)[1]
@@ -110,17 +111,19 @@ class PowerLaw:
             low = high = root
         return (-high, -low) if self._larger else (low, high)
 
-    def exponents(self, y: fmpq, added: fmpq, bits: int) -> Interval | None:
+    def exponents(
+        self, y: fmpq, added: fmpq | arb, bits: int, added_order: fmpq = _TWO
+    ) -> Interval | None:
         """Bounds on u̇/u at y, the dot being by -ln y, for the solution that goes like y^-ν.
 
-        They hold too if h has a further term, of size at most added·(y/y′)² at each y′ ≥ y.
+        They hold too if h has a further term, of size added·(y/y′)^added_order at most, at y′ ≥ y.
         """
         if self.tail.kind != "levels" or self.strength()[0] < 0:
             return None
         low, high = self.index(bits)
-        order = min(self.tail.order, fmpq(2)) if added else self.tail.order
+        order = self.tail.order if added == 0 else min(self.tail.order, added_order)
         with working_precision(64):
-            size = _size(self.tail.excess(y, order)) / arb(y) ** arb(order) + added
+            size = size_of(self.tail.excess(y, order)) / arb(y) ** arb(order) + added
             room = arb(order + 2 * low)
             if not (order > 0 and room > 0 and 4 * size <= room * room):
                 return None
@@ -158,12 +161,17 @@ class SingularOrigin(End):
 
 
 class Infinity(End):
-    """An infinite end. `outward` is U on the last piece, as a formula in y = |x| there."""
+    """An infinite end. `outward` is U, or Q/ρ, on the last piece, as a formula in y = |x| there.
+
+    `weight` is ρ in the same way. Unless U rises, y²ρ must rise.
+    """
 
     outer = None
 
-    def __init__(self, outward: Tree, piece: Piece, is_left: bool, bits: int) -> None:
-        self._outward, self._piece, self._bits = outward, piece, bits
+    def __init__(
+        self, outward: Tree, piece: Piece, is_left: bool, bits: int, weight: Tree = ONE
+    ) -> None:
+        self._outward, self._piece, self._bits, self._weight = outward, piece, bits, weight
         self._sign = -1 if is_left else 1
         self.tail: Tail = tail_of(outward, bits)
 
@@ -178,12 +186,25 @@ class Infinity(End):
         return isinstance(limit, fmpq) and not limit
 
     @cached_property
+    def _moment(self) -> Tree:
+        """y²(Q - Eρ) at the threshold."""
+        return multiply(X, X, self._weight, subtract(self._outward, self.tail.level))
+
+    @cached_property
+    def _moment_ranges(self) -> Ranges:
+        return Ranges(self._moment, self._bits)
+
+    def _moment_beyond(self, y: fmpq) -> Range | None:
+        if self._weight == ONE:
+            return self.tail.excess(y, _TWO)
+        return self._moment_ranges.on(y, None)
+
+    @cached_property
     def _law(self) -> PowerLaw | None:
         if not isinstance(self.tail.limit, fmpq):
             return None
-        moment = multiply(X, X, subtract(self._outward, Number(self.tail.limit)))
         try:
-            return PowerLaw(moment, self._bits)
+            return PowerLaw(self._moment, self._bits)
         except PrecisionError:
             return None
 
@@ -194,7 +215,7 @@ class Infinity(End):
         exponent = 1
         while exponent <= _FARTHEST_BITS:
             y = two_to(exponent)
-            moment = self.tail.excess(y, fmpq(2))
+            moment = self._moment_beyond(y)
             if moment and moment.high < -0.25:
                 return True
             if self._at_threshold(y, 16):
@@ -206,7 +227,7 @@ class Infinity(End):
         found = self._law and self._law.exponents(y, fmpq(0), bits)
         if found:
             return (found[0] - HALF) / y, (found[1] - HALF) / y
-        moment = self.tail.excess(y, fmpq(2))
+        moment = self._moment_beyond(y)
         if not (moment and moment.low >= -0.25):
             return None
         with working_precision(64):

@@ -1,10 +1,11 @@
 """What the solver asks of a potential: a step, a barrier, and a start at each end."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from flint import fmpq
 
+from nonpoly._solver.proof.joints import Joint
 from nonpoly._solver.proof.rays import Slopes
 from nonpoly._solver.proof.step import Energy, Step
 
@@ -41,19 +42,25 @@ class Equation(ABC):
     right: End
     is_squared = False
     cuts: Sequence[fmpq] = ()  # no step crosses one of these
+    joints: Mapping[fmpq, Joint] = {}  # at some of the cuts
 
     def __init__(self) -> None:
         self._barriers: list[tuple[fmpq, fmpq | None, fmpq | None]] = []
 
     @abstractmethod
-    def step(self, start: fmpq, end: fmpq, reference: fmpq, bits: int) -> Step | None:
-        """The step, with a slack of about 2^-bits; None if it should be shorter."""
+    def step(
+        self, start: fmpq, end: fmpq, reference: fmpq, bits: int, within: fmpq | int = 1
+    ) -> Step | None:
+        """The step; None if it should be shorter.
+
+        Its slack is about 2^-bits at the energies `within` this of the reference.
+        """
 
     @abstractmethod
     def _prove_barrier(self, energy: fmpq, start: fmpq | None, end: fmpq | None) -> bool: ...
 
     def is_barrier(self, energy: fmpq, start: fmpq | None, end: fmpq | None) -> bool:
-        """True proves U ≥ energy between the points; None is infinite."""
+        """True proves U ≥ energy, and that no joint attracts, from start to end (None is ∞)."""
         for height, a, b in reversed(self._barriers):
             holds_start = a is None or (start is not None and a <= start)
             if energy <= height and holds_start and (b is None or (end is not None and end <= b)):

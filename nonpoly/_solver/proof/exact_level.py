@@ -6,7 +6,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly, nmod, nmod_poly
 
 from nonpoly._formulas.exact.ratio import Ratio
-from nonpoly._formulas.exact.tree import Number
+from nonpoly._formulas.exact.tree import ONE, Number
 from nonpoly._numbers.polynomials import isolate_positive_roots
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.products import cancelled, compose, product
@@ -30,7 +30,7 @@ def exact_level_index(equation: Equation, energy: fmpq) -> int | None:
     if not isinstance(equation, LinearEquation):
         return None
     ratio = equation.pieces[0].ratio
-    if ratio is None or len(equation.pieces) > 1:
+    if ratio is None or len(equation.pieces) > 1 or equation.pieces[0].weight != ONE:
         return None
     left, is_open = equation.left, isinstance(equation.right, Infinity)
     if is_open and isinstance(left, SingularOrigin) and left.has_series:

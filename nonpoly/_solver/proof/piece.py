@@ -7,10 +7,12 @@ from functools import cached_property
 from flint import arb, fmpq, fmpq_poly
 
 from nonpoly._errors import InputError, UndecidedError
+from nonpoly._formulas.exact.factors import quotient
 from nonpoly._formulas.exact.pieces import TIED, tidied
 from nonpoly._formulas.exact.ratio import as_ratio
 from nonpoly._formulas.exact.stairs import unrolled
 from nonpoly._formulas.exact.tree import (
+    ONE,
     ZERO,
     Number,
     Tree,
@@ -62,8 +64,12 @@ class Test:
 
 
 class Piece:
-    def __init__(self, start: fmpq | None, end: fmpq | None, tree: Tree, bits: int) -> None:
-        self.start, self.end, self.tree = start, end, tree
+    """With a `weight` ρ > 0, which has no switch, the formula is the Q of -u″ + Qu = Eρu."""
+
+    def __init__(
+        self, start: fmpq | None, end: fmpq | None, tree: Tree, bits: int, weight: Tree = ONE
+    ) -> None:
+        self.start, self.end, self.tree, self.weight = start, end, tree, weight
         self.ranges, self.ratio = SharpRanges(tree, bits), as_ratio(tree)
         self.factors = simple_factors(self.ratio.bottom) if self.ratio else []
         self.tests = [Test(test, bits) for test in dict.fromkeys(s.test for s in switches(tree))]
@@ -72,6 +78,19 @@ class Piece:
     @cached_property
     def modeller(self) -> Modeller:
         return Modeller(self.tree)
+
+    @cached_property
+    def weight_modeller(self) -> Modeller:
+        return Modeller(self.weight)
+
+    @cached_property
+    def height(self) -> Tree:
+        """Q/ρ, which is above E in a barrier."""
+        return self.tree if self.weight == ONE else tidied(quotient(self.tree, self.weight))
+
+    @cached_property
+    def heights(self) -> Ranges:
+        return self.ranges if self.weight == ONE else SharpRanges(self.height, self._bits)
 
     def between(self, a: fmpq, b: fmpq) -> "Piece":
         """The same function between a and b, less the switches that are proven not to act there."""

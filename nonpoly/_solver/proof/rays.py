@@ -6,7 +6,7 @@ from typing import NamedTuple
 from flint import fmpq, fmpz
 
 from nonpoly._errors import require
-from nonpoly._solver.proof.step import Crossing, Energy, Step, cross
+from nonpoly._solver.proof.step import Bend, Crossing, Energy, Step, cross
 
 # Steps in the order travelled, each with the bits to carry.
 Leg = Sequence[tuple[Step, int]]
@@ -97,6 +97,21 @@ def rescaled(ray: Ray, stretch: fmpq, bits: int) -> Ray:
     return hand_over(ray, Crossing(ray.value, ray.slope, 0, 1, True), (1, 1), stretch, bits)
 
 
+def leaving(step: Step, crossing: Crossing) -> Crossing:
+    """The crossing in the terms of the next step."""
+    if not step.a:
+        crossing = leave_origin(step, crossing)
+    return past_joint(step.bend, crossing) if step.bend else crossing
+
+
+def past_joint(bend: Bend, crossing: Crossing) -> Crossing:
+    (kick, ratio, doubt), (value, slope, error, growth, is_short) = bend, crossing
+    norm = max(int((abs(kick) + ratio + 2 * doubt).ceil()), 1)
+    error = norm * error + int((doubt * (abs(value) + abs(slope))).ceil()) + 1
+    slope = int((kick * value + ratio * slope).floor())
+    return Crossing(value, slope, error, norm * growth, is_short)
+
+
 def leave_origin(step: Step, crossing: Crossing) -> Crossing:
     """From y to x^power·y, up to a positive factor."""
     p, q = int(step.power.p), int(step.power.q)
@@ -130,8 +145,8 @@ def travel(
             if len(cone) > 1:
                 gain = max(abs(crossing.value), abs(crossing.slope)).bit_length() - bits
                 looseness = max(looseness, crossing.growth.bit_length() - gain)
-            if not step.a:
-                crossing = leave_origin(step, crossing)
+            if step.bend or not step.a:
+                crossing = leaving(step, crossing)
             arrived.append(hand_over(ray, crossing, step.determinant, stretch, next_bits))
         cone = arrived
         if len(cone) > 1:  # Per a very short length, rays that are far apart would look alike.

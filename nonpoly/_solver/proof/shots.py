@@ -126,6 +126,7 @@ def _start(equation: Equation, from_left: bool, leg: Leg, energy: Energy) -> Slo
     step, bits = leg[0]
     if not step.a:
         return None
+    require(step.start not in equation.joints)
     slopes = equation.start(from_left, step.start, energy, bits)
     require(slopes is not None)
     return slopes
@@ -136,7 +137,7 @@ def checked_course(equation: Equation, energy: Energy, islands: Sequence[Island]
     for island in islands:
         points = [None, *(station.point for station in island), None]
         for k, station in enumerate(island):
-            require(station.unit > 0)
+            require(station.unit > 0 and station.point not in equation.joints)
             _check_leg(station.from_left, points[k], station.point, True)
             _check_leg(station.from_right, points[k + 2], station.point, False)
     for before, after in pairwise(islands):

@@ -38,7 +38,9 @@ class SquaredEquation(Equation):
         self.effective = Ratio(X * top + c**2 * bottom, X * bottom) if c else potential
         self.factors = simple_factors(bottom)
 
-    def step(self, start: fmpq, end: fmpq, reference: fmpq, bits: int) -> Step | None:
+    def step(
+        self, start: fmpq, end: fmpq, reference: fmpq, bits: int, within: fmpq | int = 1
+    ) -> Step | None:
         h = end - start
         if start < 0 or not h or end <= 0 or (start and 2 * abs(h) > start):
             return None

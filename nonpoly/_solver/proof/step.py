@@ -2,8 +2,8 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import accumulate, count
+from dataclasses import dataclass, replace
+from itertools import accumulate, count, zip_longest
 from math import isqrt
 from operator import mul
 from typing import Any, NamedTuple
@@ -28,6 +28,22 @@ class Energy(NamedTuple):
     at_threshold: bool = False
 
 
+class Weight(NamedTuple):
+    """ρ(t) is within error/norm of Σ terms[j]·t^j/norm, and at most 1 in size."""
+
+    terms: list[int]
+    norm: int
+    error: int
+
+
+class Bend(NamedTuple):
+    """Past a joint y′ is kick·y + ratio·y′, with y unchanged. Each may be larger by `doubt`."""
+
+    kick: fmpq
+    ratio: fmpq
+    doubt: fmpq
+
+
 @dataclass(slots=True)
 class Step:
     """The equation on x = start + (end - start)·t, 0 < t < 1, with ε = scale·(E - reference):
@@ -36,6 +52,8 @@ class Step:
 
     Either a ≥ 2|b| ≥ |c| and lag = 0; or the step starts at a singular origin, a = 0, b > 0,
     c > 0, and the solution meant is x^power·y, with `power` short by at most slack/b.
+
+    With a `weight`, ρ(t) stands for t^lag, and q is a constant. A `bend` follows the step.
     """
 
     start: fmpq
@@ -58,6 +76,12 @@ class Step:
     low: int  # low ≤ FINE·(p/q ± slack)/leading ≤ high
     high: int
     determinant: tuple[int, int]  # a ratio at least that of the map from (y, y′) at 0 to 1
+    weight: Weight | None = None
+    bend: Bend | None = None
+
+    @property
+    def is_exact(self) -> bool:
+        return not (self.slack or (self.bend and self.bend.doubt))
 
 
 class Sum(NamedTuple):
@@ -232,10 +256,34 @@ def growth_bound(step: Step, spread: int) -> int:
     return (1 + factor) << (exponent * 185 // 128 + 1)  # e < 2^(185/128)
 
 
+def tails_of(coefficients: list[int]) -> list[int]:
+    return list(accumulate(map(abs, reversed(coefficients))))[::-1]
+
+
+def with_weight_in_p(step: Step, energy: Energy) -> Step:
+    """The same equation with `energy` for its reference; it then serves for all that it allows."""
+    assert step.weight is not None
+    (terms, norm, error), unit = step.weight, step.q[0]
+    ratio = step.scale * (energy.value - step.reference) * unit / norm
+    top, bottom = int(ratio.p), int(ratio.q)
+    p = [a - b * top // bottom for a, b in zip_longest(step.p, terms, fillvalue=0)]
+    lost = len(terms)  # by the floors
+    while len(p) > 1 and abs(p[-1]) < 2:
+        lost += abs(p.pop())
+    slack = step.slack + (abs(ratio) * error + lost) / unit + step.scale * energy.blur
+    margin, tails = int((FINE * slack).ceil()), tails_of(p)
+    rises = (tails[0] - abs(p[0]) + sum(p) - p[0]) // 2
+    low, high = (FINE * end // unit for end in (sum(p) - rises, p[0] + rises))
+    low, high, reference = low - margin, high + 1 + margin, energy.value
+    return replace(step, reference=reference, slack=slack, p=p, p_tails=tails, low=low, high=high)
+
+
 def cross(
     step: Step, energy: Energy, value: int, slope: int, terms: list[Integer] | None = None
 ) -> Crossing:
     """Take the step, for every energy that `energy` allows."""
+    if step.weight:
+        step, energy = with_weight_in_p(step, energy), Energy(energy.value)
     epsilon, slack = step.scale * (energy.value - step.reference), step.slack
     top, bottom, leading = int(epsilon.p), int(epsilon.q), step.leading
     # The true ε, and the rounded one, lie between these, in parts of `leading`.

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate
 from math import comb, gcd
 from typing import NamedTuple
 
@@ -11,7 +10,7 @@ from flint import fmpq, fmpq_poly
 from nonpoly._formulas.models.modeller import Model
 from nonpoly._numbers.polynomials import bernstein
 from nonpoly._numbers.products import cancelled
-from nonpoly._solver.proof.step import FINE, Step
+from nonpoly._solver.proof.step import FINE, Bend, Energy, Step, Weight, tails_of, with_weight_in_p
 
 _ZERO = fmpq(0)
 _MOST_SWELL = 16  # of Σ|q_j|/q₀; beyond it the rounding noise in a series would not die away
@@ -30,10 +29,6 @@ class Frame(NamedTuple):
     lag: bool = False
     power: fmpq = _ZERO
     slack: fmpq = _ZERO
-
-
-def _tails(coefficients: list[int]) -> list[int]:
-    return list(accumulate(map(abs, reversed(coefficients))))[::-1]
 
 
 def _determinant(a: int, b: int, c: int) -> tuple[int, int]:
@@ -55,7 +50,7 @@ def _step(
     margin = int((FINE * slack / leading).ceil()) if slack else 0
     return Step(
         *(start, end, abs(end - start), a, b, c, lag, power, scale, reference, slack),
-        *(p, q, dip, _tails(p), _tails(q[1:]), leading),
+        *(p, q, dip, tails_of(p), tails_of(q[1:]), leading),
         *(min(parts) - margin, max(parts) + 1 + margin, _determinant(a, b, c)),
     )
 
@@ -111,6 +106,22 @@ def model_step(frame: Frame, model: Model, factor: fmpq, less: list[fmpq], bits:
     return _step(frame._replace(slack=frame.slack + slack), p, [1 << bits], 1, bounds)
 
 
+def weighted_step(
+    start: fmpq, end: fmpq, reference: fmpq, strength: Model, weight: Model, bits: int
+) -> Step:
+    """Of -u″ + Qu = Eρu, from the models of Q and ρ."""
+    norm, square = sum(map(abs, weight.terms)) + weight.error + 1, (end - start) ** 2
+    frame = Frame(start, end, 1, 0, 0, square * norm * fmpq(2) ** -weight.shift, _ZERO)
+    step = model_step(frame, strength, square, [], bits)
+    step.weight = Weight(weight.terms, norm, weight.error)
+    return with_weight_in_p(step, Energy(reference))
+
+
+def bent(step: Step, bend: Bend) -> Step:
+    (top, bottom), most = step.determinant, bend.ratio + bend.doubt
+    return replace(step, bend=bend, determinant=(top * int(most.p), bottom * int(most.q)))
+
+
 def coarsened(step: Step, bits: int) -> Step:
     """A polynomial p/q rounded to multiples of about 2^-bits, with the loss added to the slack."""
     dropped = step.q[0].bit_length() - 1 - bits
@@ -125,7 +136,7 @@ def coarsened(step: Step, bits: int) -> Step:
         slack=step.slack + loss,
         p=p,
         q=[1 << bits],
-        p_tails=_tails(p),
+        p_tails=tails_of(p),
         low=step.low - margin,
         high=step.high + margin,
     )

@@ -3,20 +3,36 @@
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from nonpoly._formulas.exact.factors import quotient
+from nonpoly._formulas.exact.tree import ONE, Number, Tree, add, divide
 from nonpoly._formulas.models.sharp_ranges import SharpRanges
+from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.polynomials import approximate_positive_roots
-from nonpoly._numbers.scales import exponent_of, two_to
+from nonpoly._numbers.scales import exponent_of, log2, two_to
 from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End, Equation
+from nonpoly._solver.proof.fading_ends import FadingEnd
 from nonpoly._solver.proof.linear_equation import LinearEquation
-from nonpoly._solver.proof.piece import Test, plus_inverse_square
+from nonpoly._solver.proof.piece import Piece, Test, plus_inverse_square
 from nonpoly._solver.proof.squared_equation import SquaredEquation
 
 _FAINT = 1e-4  # r²(E - U) below this adds no action worth counting
+_FADED = fmpq(1, 64)
+_CONTRAST_BITS = 5
+
+
+class Pull(NamedTuple):
+    """A point that can bind a level by itself, and the rate at which ψ falls away to one side."""
+
+    position: fmpq
+    side: int
+    rate: fmpq
 
 
 class Landscape(ABC):
@@ -29,6 +45,8 @@ class Landscape(ABC):
     threshold: fmpq | None = None  # no level lies above this
     is_exact = True  # steps have no slack, and so cost in proportion to their terms
     has_switches = False  # at irrational points
+    is_weighted = False  # a height is then Q/ρ
+    pulls: Sequence[Pull] = ()
     # Towards the origin, the nats by which ψ falls over L = Δln x are drift·L + √(K² + bend·L²).
     drift = bend = 0.0
 
@@ -51,9 +69,21 @@ class Landscape(ABC):
     def phase(self, is_left: bool, touches: bool) -> float:
         """The half waves that an end adds to a level's action, if a well touches it or not."""
 
-    def attraction(self, is_left: bool) -> fmpq | None:
-        """The rate at which ψ falls away from an end that can bind a level by itself."""
-        return None
+    def weight(self, r: fmpq, towards: fmpq) -> arb:
+        return arb(1)
+
+    def weights(self, a: fmpq, b: fmpq) -> tuple[arb, arb]:
+        """About the least and the greatest weight between two points."""
+        return arb(1), arb(1)
+
+    def depth(self, r: fmpq, energy: fmpq) -> arb:
+        """K², the square of the rate at which ψ falls in a barrier."""
+        depth = self.height(r, r) - energy
+        return depth * self.weight(r, r) if self.is_weighted else depth
+
+    def reflects(self, r: fmpq, log_wavenumber: float) -> bool:
+        """Whether a joint there all but parts a well in two."""
+        return False
 
 
 class _Squared(Landscape):
@@ -88,8 +118,10 @@ def _root(x: fmpq, bits: int) -> fmpq:
 class _Linear(Landscape):
     def __init__(self, equation: LinearEquation, bits: int) -> None:
         self.equation, self.bits, self._cuts = equation, bits, equation.cuts
-        self._pieces, self._ranges = equation.pieces, [piece.ranges for piece in equation.pieces]
-        self.is_exact = all(piece.ratio for piece in equation.pieces)
+        self._pieces, self._ranges = equation.pieces, [piece.heights for piece in equation.pieces]
+        self.is_exact = all(p.ratio and isinstance(p.weight, Number) for p in equation.pieces)
+        self.is_weighted = any(piece.weight != ONE for piece in equation.pieces)
+        self._weights = [Ranges(piece.weight, bits) for piece in self._pieces if self.is_weighted]
         self.has_switches = any(piece.tests or piece.has_stairs for piece in equation.pieces)
         left, right = equation.left, equation.right
         if isinstance(left, SingularOrigin):
@@ -100,12 +132,20 @@ class _Linear(Landscape):
         elif self._has_false_well(left):
             self._langer = fmpq(1, 4)
             self._add_langer_term()
+        for k, far in ((0, left), (-1, right)):
+            if isinstance(far, FadingEnd):
+                self._ranges[k] = SharpRanges(_faded_height(self._pieces[k], far), bits)
         limits = [end.threshold for end in (left, right) if isinstance(end, Infinity)]
         self.threshold = min((limit[0] for limit in limits if limit), default=None)
         start, end = (fmpq(0) if self.open_origin else left.inner(bits)), right.inner(bits)
         inside = {*self._cuts, fmpq(0), fmpq(1), fmpq(-1)} if None in (start, end) else self._cuts
         between = [x for x in inside if (start is None or start < x) and (end is None or x < end)]
         self.marks = [start, *sorted(between), end]
+        self.pulls = [*filter(None, (_end_pull(left, start, 1), _end_pull(right, end, -1)))]
+        for x, joint in equation.joints.items():
+            if not joint.repels:
+                rate = divide(joint.kick, add(joint.left, joint.right))
+                self.pulls.append(Pull(x, 1, -constant_bounds(rate, 16, relative=True)[0]))
 
     def _has_false_well(self, end: End) -> bool:
         """Beside a small hard core in the plane, -1/4r² would pass for a deep well."""
@@ -124,6 +164,23 @@ class _Linear(Landscape):
         found = self._ranges[0 if a is None else bisect_right(self._cuts, a)].on(a, b)
         return found or (arb.neg_inf(), arb.pos_inf())
 
+    def weight(self, r: fmpq, towards: fmpq) -> arb:
+        if not self.is_weighted:
+            return arb(1)
+        ranges = self._weights[bisect_right(self._cuts, towards)]
+        found = ranges.at(r)
+        return found if found > 0 else abs(ranges.at(r + (towards - r) / 1024 + two_to(-200)))
+
+    def weights(self, a: fmpq, b: fmpq) -> tuple[arb, arb]:
+        found = self._weights[bisect_right(self._cuts, a)].on(a, b)
+        return (found.low.max(arb(0)), found.high) if found else (arb(0), arb.pos_inf())
+
+    def reflects(self, r: fmpq, log_wavenumber: float) -> bool:
+        if not (joint := self.equation.joints.get(r)):
+            return False
+        kick, ratio, _ = joint.bend(fmpq(1), 16 - min(int(log_wavenumber), 0))
+        return abs(log2(ratio)) > _CONTRAST_BITS or log2(kick) > log_wavenumber + _CONTRAST_BITS / 2
+
     def is_dead_origin(self, b: fmpq, energy: arb) -> bool:
         found = self._moment.on(fmpq(0), b)
         return bool(found and found.low + self._langer - energy.max(arb(0)) * b * b > -_FAINT)
@@ -136,17 +193,26 @@ class _Linear(Landscape):
 
     def phase(self, is_left: bool, touches: bool) -> float:
         end = self._end(is_left)
-        if isinstance(end, SingularOrigin) and not end.has_wall:
+        if isinstance(end, SingularOrigin | FadingEnd) and not end.has_wall:
             return 0.25 - math.sqrt(float(end.law.strength()[0])) / 2
         if touches and isinstance(end, Boundary):
             return 0.5 if end.rate is None else 0
         return 0.25
 
-    def attraction(self, is_left: bool) -> fmpq | None:
-        end = self._end(is_left)
-        if isinstance(end, Boundary) and end.rate and not end.has_wall:
-            return -constant_bounds(end.rate, 16, relative=True)[0]
-        return None
+
+def _end_pull(end: End, position: fmpq | None, inward: int) -> Pull | None:
+    if isinstance(end, FadingEnd) and not end.has_wall:  # as it is, and not as its height shows it
+        return Pull(end.outskirts.anchor, -inward, 1 / end.outskirts.length)
+    if isinstance(end, Boundary) and end.rate and not end.has_wall and position is not None:
+        return Pull(position, inward, -constant_bounds(end.rate, 16, relative=True)[0])
+    return None
+
+
+def _faded_height(piece: Piece, end: FadingEnd) -> Tree:
+    """Q is moved to a limit a little above 0, so that a well has an edge, and none is hidden."""
+    limit = end.law.strength()[0]
+    lift = max(_FADED - limit, fmpq(0)) if end.has_wall else _FADED - limit
+    return quotient(add(piece.tree, Number(lift / end.outskirts.length**2)), piece.weight)
 
 
 def landscape_of(equation: Equation, bits: int) -> Landscape:

@@ -8,6 +8,7 @@ from flint import fmpq
 from nonpoly import _limits
 from nonpoly._errors import PrecisionError
 from nonpoly._numbers.scales import clamped_exp2, exponent_of, floor_to, log2, shorten, to_float
+from nonpoly._solver.proof.fading_ends import FadingEnd
 from nonpoly._solver.proof.rays import Slopes
 from nonpoly._solver.proof.shots import Course, Station, checked_course
 from nonpoly._solver.proof.step import Energy, Step
@@ -22,6 +23,7 @@ _FEW_WAVES = 2
 _PACE_STEPS = 600
 _CRAWLING = 0.01  # (phase across a step)², below which the formula and not ψ sets its length
 _PROBES = 8
+_FARTHEST_SPACINGS = 8  # from the reference, at which a step keeps its accuracy
 _MODEL_AT_ONCE_BITS = 320
 
 
@@ -47,7 +49,9 @@ class Lane:
             limit,
             mesh.bits,
             counting,
+            _FARTHEST_SPACINGS * mesh.wells.true_spacing,
         )
+        self._end = mesh.landscape.equation.left if leftward else mesh.landscape.equation.right
         self.cells: list[Cell] = []
 
     def leg(
@@ -80,13 +84,15 @@ class Lane:
             if is_kept and step.a and cell.nears_origin and self._landscape.drift:
                 # ψ² falls at least like r, which pays for the shortness of the steps.
                 fallen = max(min(cell.short_bits, log2(self._point / step.end)), 0)
+            if rise := self._rise(step):
+                rate, fall = -rate, -rise
             lost = growth + (rate if through else -rate)
             short = max(cell.short_bits, 0)
             sudden = max(cell.short_bits - last_short - _SUDDEN_BITS, 0)
             # A ray's doubt must stay below what the next step's bound on growth overstates.
             kept = max(bits - fallen + short, _LEAST_BITS + last_lost + sudden) + lost
             last_lost = lost
-            if step.slack:
+            if not step.is_exact:
                 precise = self._precise(len(steps), int(kept + growth), bits)
                 if precise is None:
                     continue
@@ -99,15 +105,27 @@ class Lane:
             last_short = cell.short_bits
             if not step.a or step.start == self._paver.limit:
                 return steps[::-1] if through or self._is_outer else None
-            if through or is_kept:
+            if through or (is_kept and not rise):
                 continue
             fallen += fall
+            if is_kept or step.start in self._landscape.equation.joints:
+                continue
             if len(steps) >= next_try:
                 wait = self._steps_to_go(cell, energy, bits - fallen, cell.low > shift, len(steps))
                 if not wait:
                     return steps[::-1]
                 next_try = len(steps) + wait
         raise PrecisionError(f"the solution needs more than {_limits.TAYLOR_STEPS} Taylor steps")
+
+    def _fades(self, x: fmpq) -> bool:
+        return self._is_outer and isinstance(self._end, FadingEnd) and self._end.outskirts.holds(x)
+
+    def _rise(self, step: Step) -> float:
+        """The bits by which ψ² grows outward, where the end takes the larger solution."""
+        if self._end.has_wall or not (self._fades(step.start) and isinstance(self._end, FadingEnd)):
+            return 0
+        nats = 2 * self._end.law.index(16)[1] * step.length / self._end.outskirts.length
+        return float(nats) / math.log(2)
 
     def _precise(self, index: int, needed: int, bits: int) -> Step | None:
         """The cell's step with a slack of about 2^-needed; None if the cell had to be split."""
@@ -129,9 +147,8 @@ class Lane:
         self, cell: Cell, energy: Energy, wanted: float, in_barrier: bool, taken: int
     ) -> int:
         """0 if the leg may start at this cell, where `wanted` bits matter; or when to ask again."""
-        equation, x = self._landscape.equation, cell.step.start
-        end = equation.left if self._leftward else equation.right
-        nears_origin = cell.nears_origin and self._is_outer
+        end, x = self._end, cell.step.start
+        nears_origin = (cell.nears_origin and self._is_outer) or self._fades(x)
         is_far = wanted + (max(cell.short_bits, 0) if cell.nears_origin else 0) <= 0
         if is_far and in_barrier:
             if not self._is_outer or self._has_wall(x, energy):
@@ -144,7 +161,7 @@ class Lane:
             slopes = end.slopes(x, energy, int(max(wanted, 0)) + 32)
             if slopes:
                 excess = 0 if is_far else wanted + self._log_doubt(slopes, x)
-                return max(math.ceil(excess / 2), 0)
+                return int(excess > 0) if self._fades(x) else max(math.ceil(excess / 2), 0)
             return 1 + taken // 8
         return 1
 

@@ -81,6 +81,9 @@ class Cell:
         fall = _mean_root(low + self.bend, high + self.bend) if self.bend else rate
         fall += self.drift if fall or not self.bend else 0
         growth = _BITS_PER_NAT * nats + math.log2((2 + nats) * (1 + rate))
+        if step.bend:
+            kick, ratio, _ = step.bend
+            growth += 2 * log2(abs(kick) + ratio + 1 / ratio)
         return Budget(shift, growth, _BITS_PER_NAT * rate, 1.92 * _BITS_PER_NAT * fall)
 
 
@@ -109,9 +112,11 @@ class Paver:
         limit: fmpq | None,
         bits: int,
         counting: bool,
+        within: fmpq,
     ) -> None:
         self._landscape, self._equation, self._reference = landscape, landscape.equation, reference
         self._point, self._unit, self._leftward, self.limit = point, unit, leftward, limit
+        self._within = within
         self._is_singular = landscape.open_origin or self._equation.is_squared
         # Steps grow steeper with the fall so far, since the rough passes stop where that is small.
         self._first_fall = 6 + max(bits - 300, 0) / 64 * landscape.is_exact
@@ -121,7 +126,7 @@ class Paver:
         self._sliver = two_to(exponent_of(unit) - bits - _SLIVER_BITS)
 
     def cell(self, far: fmpq, near: fmpq, bits: int = PROBE_BITS) -> Cell | None:
-        step = self._equation.step(far, near, self._reference, bits)
+        step = self._equation.step(far, near, self._reference, bits, self._within)
         if step is None:
             return None
         low, high = _parts(step.low), _parts(step.high)
@@ -176,7 +181,7 @@ class Paver:
             raise self._stuck(x)
         if not self._landscape.is_exact:
             with working_precision(self._landscape.bits):
-                if abs(self._landscape.height(x, x) - self._reference) * crawl**2 < math.tau**2:
+                if abs(self._landscape.depth(x, self._reference)) * crawl**2 < math.tau**2:
                     raise self._stuck(x)
 
     def _strain(self, cell: Cell) -> float:

@@ -41,6 +41,7 @@ class _Patch:
     doubt: float = 0.0
     least_action: float = 0.0
     may_leap: bool = False
+    weights: list[arb] = field(default_factory=list)  # at the three points; the least and greatest
 
 
 def _middle(a: fmpq | None, b: fmpq | None) -> fmpq:
@@ -59,6 +60,12 @@ def _middle(a: fmpq | None, b: fmpq | None) -> fmpq:
 def _exponent(size: arb) -> int:
     mantissa, exponent = size.man_exp()
     return int(mantissa.bit_length() + exponent)
+
+
+def _weighted(depth: arb, weight: arb) -> arb:
+    """An infinite factor leaves the sign of the depth."""
+    product = depth * weight
+    return product if product.is_finite() else arb(_HUGE if depth > 0 else -_HUGE)
 
 
 def _is_loose(patch: _Patch) -> bool:
@@ -118,7 +125,11 @@ class Survey:
         least = min(heights, key=arb.mid)
         if low + 16 * least.rad() >= least.mid():  # no split would remove rounding noise
             low = least
-        return _Patch(a, middle, b, heights, low, high, widths, widths[0] == widths[1])
+        patch = _Patch(a, middle, b, heights, low, high, widths, widths[0] == widths[1])
+        if landscape.is_weighted:
+            patch.weights = [landscape.weight(x, middle) for x in (a, middle, b)]
+            patch.weights += landscape.weights(a, b)
+        return patch
 
     def _measure(self, patch: _Patch, energy: arb, exponent: int, scale: arb) -> None:
         """Depths are in units of 2^exponent, and lengths in those of its inverse root."""
@@ -131,20 +142,24 @@ class Survey:
             )
             patch.doubt = 0.0 if is_dead else math.inf
             return
-        g, h, k, most, least = (
-            max(min(float((energy - height) * scale), _HUGE), -_HUGE)
-            for height in (*patch.heights, patch.low, patch.high)
-        )
+        depths = [(energy - height) * scale for height in (*patch.heights, patch.low, patch.high)]
+        weights = [1.0] * 3
+        if patch.weights:
+            *own, lightest, heaviest = patch.weights
+            factors = (*own, heaviest, lightest if depths[-1] > 0 else heaviest)
+            depths = list(map(_weighted, depths, factors))
+            weights = [min(float(weight), _HUGE) for weight in own]
+        g, h, k, most, least = (max(min(float(depth), _HUGE), -_HUGE) for depth in depths)
         first, second = (clamped_exp2(width + exponent / 2) for width in patch.log_widths)
         # Between three points of a parabola, this is the mean height above the chords.
         bulge = (h - (g + k) / 2) / 6 if patch.is_even else 0
-        for a, b, width, p, q in (
-            (patch.a, patch.middle, first, g, h),
-            (patch.middle, patch.b, second, h, k),
+        for a, b, width, p, q, weight in (
+            (patch.a, patch.middle, first, g, h, (weights[0] + weights[1]) / 2),
+            (patch.middle, patch.b, second, h, k, (weights[1] + weights[2]) / 2),
         ):
             lift = bulge if abs(bulge) < min(abs(p), abs(q), max(p, q) / 8) else 0
             if max(p, q) > 0:
-                patch.halves.append(half_of(a, b, width, p + lift, q + lift))
+                patch.halves.append(half_of(a, b, width, p + lift, q + lift, weight))
         width = first + second
         patch.least_action = width * math.sqrt(max(least, 0))
         patch.doubt = width * math.sqrt(max(most, 0)) - patch.least_action

@@ -1,14 +1,15 @@
 """The wells at one energy: where the two sides should meet, and the semiclassical action."""
 
 import math
+from bisect import insort
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpq
 
-from nonpoly._numbers.precision import working_precision
+from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.scales import exp2, exponent_of, floor_to, from_float, log2, shorten, two_to
-from nonpoly._solver.search.landscape import Landscape
+from nonpoly._solver.search.landscape import Landscape, Pull
 
 
 class Well(NamedTuple):
@@ -42,13 +43,13 @@ class Half(NamedTuple):
     depth: float
 
 
-def half_of(a: fmpq, b: fmpq, width: float, g: float, h: float) -> Half:
+def half_of(a: fmpq, b: fmpq, width: float, g: float, h: float, weight: float = 1) -> Half:
     """For a depth E - U that runs in a straight line from g to h, one of them positive."""
     first, last = (0.0 if g > 0 else g / (g - h)), (1.0 if h > 0 else g / (g - h))
     width *= (1.0 if h > 0 else last) if g > 0 else h / (h - g)
     p, q = math.sqrt(max(g, 0)), math.sqrt(max(h, 0))
     action = width * (p * p + p * q + q * q) / (p + q) * 2 / 3
-    return Half(a, b, first, last, action, width / (p + q), (p * p + q * q) / 2)
+    return Half(a, b, first, last, action, weight * width / (p + q), (p * p + q * q) / 2)
 
 
 def _point(half: Half, share: float) -> fmpq:
@@ -71,23 +72,17 @@ def _well(halves: list[Half], exponent: int) -> Well:
     return Well(start, end, floor_to(centre, grid), shorten(exp2(log_unit), 4))
 
 
-def _well_at_end(
-    landscape: Landscape, is_left: bool, energy: fmpq, wells: list[Well]
-) -> Well | None:
-    """An end that attracts is a well, unless it lies in one."""
-    rate, (start, *_, end) = landscape.attraction(is_left), landscape.marks
-    position, other = (start, end) if is_left else (end, start)
-    if rate is None or position is None:
+def _well_at(landscape: Landscape, pull: Pull, energy: fmpq, wells: list[Well]) -> Well | None:
+    """A point that attracts is a well, unless it lies in one."""
+    (position, inward, rate), (start, *_, end) = pull, landscape.marks
+    if any(well.start <= position <= well.end for well in wells):
         return None
-    if wells:
-        other = wells[0].start if is_left else wells[-1].end
-    width = 1 / rate if other is None else min(1 / rate, abs(other - position) / 3)
-    if not width:
-        return None
-    inward = 1 if is_left else -1
+    others = [start, end, *landscape.equation.joints, *(x for well in wells for x in well[:2])]
+    gaps = [gap for x in others if x is not None and (gap := inward * (x - position)) > 0]
+    width = min([1 / rate, *(gap / 3 for gap in gaps)])
     with working_precision(landscape.bits):  # where the pull is weak, the barrier sets the width
         while True:
-            depth = landscape.height(x := position + inward * width / 2, x) - energy
+            depth = landscape.depth(position + inward * width / 2, energy)
             if not (depth > 16 / width**2 if depth.is_finite() else width > 1):
                 break
             width /= 4
@@ -96,27 +91,45 @@ def _well_at_end(
     return Well(min(position, inside), max(position, inside), centre, two_to(exponent_of(width)))
 
 
+def _off_joints(landscape: Landscape, well: Well) -> Well:
+    """The two sides must not meet on a joint."""
+    centre, move = well.centre, two_to(exponent_of(min(well.unit, well.end - well.centre)) - 2)
+    while centre in landscape.equation.joints:
+        centre, move = well.centre + move, move / 2
+    return well._replace(centre=centre)
+
+
+def _natural_spacing(landscape: Landscape, wells: list[Well]) -> fmpq:
+    """The change of energy that turns the phase by about 1 over the unit of the widest well."""
+    with working_precision(landscape.bits):
+        weights = (midpoint(landscape.weight(w.centre, w.centre).mid()) for w in wells)
+        return 1 / max(w.unit**2 * shorten(rho, 10) for w, rho in zip(wells, weights, strict=True))
+
+
 def wells_of(landscape: Landscape, energy: fmpq, halves: list[Half], exponent: int) -> Wells | None:
     """From the allowed halves in order, whose depths are in units of 2^exponent."""
     groups: list[list[Half]] = []
     for half in halves:
-        if groups and groups[-1][-1].b == half.a and (groups[-1][-1].last, half.first) == (1, 0):
+        joins = (
+            groups and groups[-1][-1].b == half.a and (groups[-1][-1].last, half.first) == (1, 0)
+        )
+        if joins and not landscape.reflects(half.a, (math.log2(half.depth) + exponent) / 2):
             groups[-1].append(half)
         else:
             groups.append([half])
-    wells = [_well(group, exponent) for group in groups]
-    if first := _well_at_end(landscape, True, energy, wells):
-        wells.insert(0, first)
-    if last := _well_at_end(landscape, False, energy, wells):
-        wells.append(last)
+    wells = [_off_joints(landscape, _well(group, exponent)) for group in groups]
+    for pull in landscape.pulls:
+        if well := _well_at(landscape, pull, energy, wells):
+            insort(wells, well)
     if not wells:
         return None
     phase = landscape.phase(True, wells[0].start == landscape.marks[0])
     phase += landscape.phase(False, wells[-1].end == landscape.marks[-1])
     period = sum(half.period for half in halves)
-    spacing = 1 / max(well.unit for well in wells) ** 2
     if 0 < period < math.inf:
         spacing = shorten(exp2(math.log2(math.pi) - math.log2(period) + exponent), 10)
+    else:
+        spacing = _natural_spacing(landscape, wells)
     unit, half_waves = spacing, sum(half.action for half in halves) / math.pi
     if landscape.threshold is not None:
         unit = min(spacing, shorten(2 * (landscape.threshold - energy), 10))
@@ -129,7 +142,8 @@ def stand_in_wells(landscape: Landscape, energy: fmpq) -> Wells:
     b = others[0] if others else 2 * a  # a lone mark is the end of a half line that leads from 0
     a, b = min(a, b), max(a, b)
     well = Well(a, b, floor_to((a + b) / 2, exponent_of(b - a) - 4), two_to(exponent_of(b - a)))
-    spacing = 1 / well.unit**2
+    well = _off_joints(landscape, well)
+    spacing = _natural_spacing(landscape, [well])
     if landscape.threshold is not None and energy < landscape.threshold:
         spacing = min(spacing, landscape.threshold - energy)
     return Wells(energy, [well], 0, 0, spacing, spacing)

@@ -23,7 +23,7 @@ def _below(threshold: fmpq, survey: Survey) -> fmpq:
 def wells_at_brim(survey: Survey, threshold: fmpq, most_waves: float = math.inf) -> Wells | None:
     """The wells a little below a threshold; None if there seem to be none."""
     noise = threshold - _below(threshold, survey)
-    pull = max(survey.landscape.attraction(is_left) or fmpq(0) for is_left in (True, False))
+    pull = max((pull.rate for pull in survey.landscape.pulls), default=fmpq(0))
     for bits in _BRIM_BITS:
         depth = abs(threshold - survey.floor)
         depth = depth if depth > noise else pull**2 or abs(threshold) or fmpq(1)
