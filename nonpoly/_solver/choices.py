@@ -1,8 +1,25 @@
 """Which condition is taken at an end that allows more than one."""
 
 from nonpoly._problem import Problem
+from nonpoly._problem.statement import statement_of
 
 
 def conditions_taken(problem: Problem) -> list[str]:
-    """One remark for each such end for which the user gave none."""
-    return []
+    """One remark for each such end for which the user gave none.
+
+    None is made where a physicist expects none: at a wall of a potential, or the radial origin.
+    """
+    statement = statement_of(problem)
+    is_radial = statement.gamma is not None
+    if statement.is_plain and statement.end is None and (is_radial or statement.start is None):
+        return []
+    from nonpoly._solver.general.form import GeneralForm
+    from nonpoly._solver.linear_form import bits_of
+
+    form, remarks = GeneralForm(statement, bits_of(statement), may_halve=False), []
+    for side, is_given in enumerate(statement.ends_given):
+        kind = form.end_kind(is_left=not side)
+        is_usual = statement.subjects[0] != "p" and (kind.is_smooth or (is_radial and not side))
+        if not (is_given or is_usual) and (choice := kind.choice()):
+            remarks.append(f"{kind.place} admits more than one condition; took {choice}")
+    return remarks

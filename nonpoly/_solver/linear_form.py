@@ -1,7 +1,7 @@
 """A stated problem as equations in its own variable, or a refusal that names the cause."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -223,6 +223,18 @@ def linear_form(statement: Statement) -> LinearForm:
         if all(value_at(statement.potential, x, bits_of(statement)) for x in ends if x):
             raise
     return charted_form(statement)
+
+
+def fastest_form(statement: Statement) -> LinearForm:
+    """Steps in ln r reach an origin with no series sooner than steps in r do."""
+    form = linear_form(statement)
+    origin = form.equations[0].left
+    if not isinstance(origin, SingularOrigin) or origin.has_series:
+        return form
+    if origin.has_wall and origin.law.tail.kind == "levels":
+        with suppress(InputError, PrecisionError):
+            return charted_form(statement)
+    return form
 
 
 def _direct_form(statement: Statement) -> LinearForm:

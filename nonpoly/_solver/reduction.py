@@ -103,10 +103,10 @@ def reduction_of(problem: Problem, bits: int, allow_long: bool) -> Reduction:
         statement = statement_of(problem)
         kinetic, even = statement.kinetic, _even_ratio(statement)
         if even is None:
-            from nonpoly._solver.linear_form import linear_form
+            from nonpoly._solver.linear_form import fastest_form
             from nonpoly._solver.search.by_steps import BySteps
 
-            form = linear_form(statement)
+            form = fastest_form(statement)
             makers = (partial(BySteps, each, form.bits, allow_long) for each in form.equations)
             return Reduction([Sector(make, allow_long) for make in makers], form.kinetic)
         ratio = even

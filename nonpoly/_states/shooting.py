@@ -101,7 +101,9 @@ class Level:
         self.equation, self.allow_long = equation, allow_long
         # The level's own survey is exact for an even rational potential.
         sectors = spectrum.reduction(0).sectors
-        self.router = Router(equation, scale_bits, sectors[n % len(sectors)].steps.survey)
+        steps = sectors[n % len(sectors)].steps
+        is_alike = type(steps.equation.left) is type(equation.left) or steps.equation.is_squared
+        self.router = Router(equation, scale_bits, steps.survey if is_alike else None)
 
     def _bounds(self, bits: int) -> tuple[fmpq, fmpq]:
         if bits not in self._known:

@@ -274,8 +274,8 @@ def test_fewer_bits_after_more():
         (Potential("tan(x)", interval=(0, 2)), "has a pole near x = 1.57$"),
         (line("2^(400 + x^2) + tan(x)"), "has a pole near x = 1.57$"),
         (line("x^2 + sqrt(x)"), "is not real near x = -"),
-        (Potential("1/cos(x)^2", interval=("-pi/2", "pi/2")), "only 0 may be a singular end"),
-        (Potential("1/(1 - x)", interval=(0, 1)), "end x = 1; only 0 may be a singular end"),
+        (Potential("-1/cos(x)^2", interval=("-pi/2", "pi/2")), "end x = 1.5708 is oscillatory"),
+        (Potential("-1/(1 - x)^3", interval=(0, 1)), "end x = 1 is oscillatory"),
         (line("-1/abs(x)"), r'pole near x = 0; .* interval=\(0, "inf"\)'),
         (line("-1/x^2"), "has a pole near x = 0$"),  # the half line would not help
         (line("x^2 + step(abs(x) - x)"), "^the potential has a step .* on a whole interval"),

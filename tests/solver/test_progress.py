@@ -40,9 +40,9 @@ def steps(monkeypatch):
     """The bits of each Taylor step that is made."""
     made, make = [], LinearEquation.step
 
-    def step(self, start, end, reference, bits):
+    def step(self, start, end, reference, bits, *within):
         made.append(bits)
-        return make(self, start, end, reference, bits)
+        return make(self, start, end, reference, bits, *within)
 
     monkeypatch.setattr(LinearEquation, "step", step)
     return made

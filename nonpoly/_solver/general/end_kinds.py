@@ -41,6 +41,10 @@ class EndKind:
         is_own = isinstance(chart, Logarithm) and (chart.inward > 0) == self._is_left
         return chart if isinstance(chart, Logarithm) and is_own else None
 
+    @property
+    def is_smooth(self) -> bool:
+        return self._logarithm is None
+
     def _undecided(self) -> PrecisionError:
         return PrecisionError(f"cannot decide how the solutions behave at {self.place}")
 

@@ -58,10 +58,16 @@ class GeneralForm:
     The charts are the same for all statements on one interval that name each other in `beside`.
     """
 
-    def __init__(self, statement: Statement, bits: int, beside: Sequence[Statement] = ()) -> None:
+    def __init__(
+        self,
+        statement: Statement,
+        bits: int,
+        beside: Sequence[Statement] = (),
+        may_halve: bool = True,
+    ) -> None:
         self._statement, self._bits = _without_larger_origin(statement), bits
         self.kinetic = statement.kinetic if t.is_constant(statement.kinetic) else ONE
-        self.is_halved = all(map(is_symmetric, (statement, *beside)))
+        self.is_halved = may_halve and all(map(is_symmetric, (statement, *beside)))
         points = [d.place for each in (statement, *beside) for d in each.deltas]
         points += [ZERO] * self.is_halved
         points += [p.end for each in beside for p in parts_of(each, (), bits)[:-1] if p.end]

@@ -172,8 +172,9 @@ class Route:
 class Router:
     """Routes for one level. `survey` is the level's own, which has seen its wells."""
 
-    def __init__(self, equation: Equation, scale_bits: int, survey: Survey) -> None:
-        self.landscape, self._survey = landscape_of(equation, scale_bits), survey
+    def __init__(self, equation: Equation, scale_bits: int, survey: Survey | None) -> None:
+        self.landscape = landscape_of(equation, scale_bits)
+        self._survey = survey or Survey(self.landscape)
         self._lead = 0  # the bits by which the level outgrows the spacing
         self._wells: Wells | None = None
 

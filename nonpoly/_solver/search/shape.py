@@ -75,7 +75,7 @@ def shape_of(landscape: Landscape, wells: Wells) -> Shape:
         ratios = [piece.ratio for piece in equation.pieces if piece.ratio]
         factors, power = [f for piece in equation.pieces for f in piece.factors], 1
         for piece in (piece for piece in equation.pieces if not piece.ratio):
-            own = list(filter(_needs_series, nodes(piece.tree)))
+            own = list(filter(_needs_series, [*nodes(piece.tree), *nodes(piece.weight)]))
             series = max(series, own, key=len)
             kinks += _kinks(piece, own, landscape.open_origin)
     # log₂ of the distance from 0 to the nearest other pole, and to the far side of the wells
