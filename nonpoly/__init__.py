@@ -1,7 +1,8 @@
 """Proven levels and states of V = Br² + λr²/(1 + gr²), and of any potential that can be typed.
 
-State a problem as an `Oscillator` or a `Potential`, and pass it to `eigenvalue`, `eigenstate`,
-`perturbation_series` or `plot`. H = -κΔ + V, where κ = ħ²/2m is 1 unless `kinetic` is given.
+State a problem as an `Oscillator`, a `Potential` or a `SturmLiouville`, and pass it to
+`eigenvalue`, `eigenstate`, `perturbation_series` or `plot`. H = -κΔ + V, where κ = ħ²/2m is 1
+unless `kinetic` is given.
 `matrix_element` and `variational_bound` are the method of arXiv math-ph/0605056.
 
 >>> import nonpoly
@@ -24,9 +25,11 @@ from nonpoly._problem import (  # noqa: F401
     Oscillator,
     Potential,
     RationalPotential,
+    SturmLiouville,
     _restore_general,
     _restore_oscillator,
     _restore_potential,
+    _restore_sturm_liouville,
 )
 from nonpoly._solver.counting import count_below
 from nonpoly._solver.levels import eigenvalue, eigenvalues
@@ -45,6 +48,7 @@ __all__ = [
     "PrecisionError",
     "RationalPotential",
     "ReadingWarning",
+    "SturmLiouville",
     "VariationalBound",
     "continued_fraction",
     "count_below",

@@ -8,6 +8,7 @@ from flint import fmpq
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.exact.tree import Number, nodes
 from nonpoly._numbers.decimals import as_fmpq
+from nonpoly._problem.general import General
 from nonpoly._problem.geometry import read_gamma
 from nonpoly._problem.oscillator import (
     Oscillator,
@@ -17,15 +18,19 @@ from nonpoly._problem.oscillator import (
 )
 from nonpoly._problem.potential import Potential, _restore_general
 from nonpoly._problem.rational import RationalPotential, _restore_potential
+from nonpoly._problem.sturm_liouville import SturmLiouville, _restore_sturm_liouville
 
 __all__ = [
+    "General",
     "Oscillator",
     "Potential",
     "Problem",
     "RationalPotential",
+    "SturmLiouville",
     "_restore_general",
     "_restore_oscillator",
     "_restore_potential",
+    "_restore_sturm_liouville",
     "check_oscillator",
     "check_problem",
     "coupling_of",
@@ -34,14 +39,14 @@ __all__ = [
     "read_gamma",
 ]
 
-Problem: TypeAlias = Oscillator | RationalPotential | Potential
+Problem: TypeAlias = Oscillator | RationalPotential | Potential | SturmLiouville
 
 
 def check_problem(problem: object) -> Problem:
     if not isinstance(problem, Problem):
         raise InputError(
-            "the problem must be an Oscillator or a Potential or RationalPotential; "
-            f"got {quoted(problem)}"
+            "the problem must be an Oscillator or a Potential, RationalPotential or "
+            f"SturmLiouville; got {quoted(problem)}"
         )
     return problem
 
@@ -55,8 +60,10 @@ def half_line_level(problem: Problem, n: int) -> tuple[fmpq, int]:
 
 def input_bits(problem: Problem) -> int:
     """The length of the longest number that defines the problem."""
-    if isinstance(problem, Potential):
-        trees = filter(None, (problem._bound, problem._kinetic, *problem._domain[:4]))
+    if isinstance(problem, General):
+        trees = filter(
+            None, (problem._bound, problem._kinetic, problem._weight, *problem._domain[:4])
+        )
         leaves = (node for tree in trees for node in nodes(tree) if isinstance(node, Number))
         return max(x.height_bits() for x in (as_fmpq(problem.gamma), *(n.value for n in leaves)))
     if isinstance(problem, RationalPotential):

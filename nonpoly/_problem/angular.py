@@ -30,9 +30,7 @@ def names_without_value(formula: object, values: Mapping[str, Value]) -> tuple[l
         return [], ""
     with reading_warnings_to(None), suppress(InputError):
         parsed = reading.parse(formula, (*values, *ANGULAR_NAMES))
-        free = [
-            name for name in dict.fromkeys(parsed.declared + parsed.names) if name not in values
-        ]
+        free = parsed.free(values)
         if others := [name for name in free if name not in ANGULAR_NAMES]:
             return [x for x in free if x in ANGULAR_NAMES], "r" if "r" in others else others[0]
     return [], ""

@@ -1,6 +1,6 @@
 """Every kind of problem in the one form that the solver reads."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
@@ -26,7 +26,16 @@ from nonpoly._formulas.syntax.binding import bind
 from nonpoly._formulas.syntax.reading import listed
 from nonpoly._numbers.decimals import as_fmpq
 from nonpoly._numbers.products import compose
-from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, coupling_of
+from nonpoly._problem import (
+    General,
+    Oscillator,
+    Potential,
+    Problem,
+    RationalPotential,
+    SturmLiouville,
+    coupling_of,
+)
+from nonpoly._problem.domain import Domain
 
 
 class Delta(NamedTuple):
@@ -80,26 +89,36 @@ def _oscillator_tree(oscillator: Oscillator, kept: str | None) -> Tree:
 
 def statement_of(problem: Problem) -> Statement:
     gamma = None if problem.dim == 1 else as_fmpq(problem.gamma)
-    if isinstance(problem, Potential):
-        return Statement(
-            problem._bound, problem._kinetic, gamma, *problem._domain, problem._variable
+    if isinstance(problem, General):
+        statement = Statement(
+            problem._bound,
+            problem._kinetic,
+            gamma,
+            *problem._domain,
+            problem._variable,
+            weight=problem._weight,
+            dim=problem.dim,
+            no_flux=problem._no_flux(),
         )
+        is_potential = isinstance(problem, Potential)
+        return statement if is_potential else replace(statement, subjects=("p", "q", "w"))
     if isinstance(problem, RationalPotential):
         ratio, square = problem._ratio(), fmpq_poly([0, 0, 1])
         potential = tree_of(Ratio(compose(ratio.top, square), compose(ratio.bottom, square)))
     else:
         potential = _oscillator_tree(problem, None)
     start, variable = (None, "x") if gamma is None else (ZERO, "r")
-    return Statement(potential, ONE, gamma, start, None, None, None, (False, False), variable)
+    domain = Domain(start, None, None, None, (False, False))
+    return Statement(potential, ONE, gamma, *domain, variable, dim=problem.dim)
 
 
 def parameter_names(problem: Problem) -> tuple[str, ...]:
-    if isinstance(problem, Potential):
+    if isinstance(problem, General):
         return tuple(problem.parameters)
     return ("lam", "g", "B") if isinstance(problem, Oscillator) else ()
 
 
-def unbound_potential(problem: Problem, name: str) -> Tree:
+def unbound_potential(problem: Oscillator | RationalPotential | Potential, name: str) -> Tree:
     """The potential, bound and folded but for the parameter `name`, which stays a Name."""
     names = parameter_names(problem)
     if name not in names or isinstance(problem, RationalPotential):
@@ -110,3 +129,14 @@ def unbound_potential(problem: Problem, name: str) -> Tree:
     if name in problem._in_constants:
         raise InputError(f"{name} is also in kinetic, interval or ends, and only V may vary")
     return bind(problem._unbound, {key: tree for key, tree in problem._values if key != name})
+
+
+def check_schrodinger(problem: Problem, method: str) -> Oscillator | RationalPotential | Potential:
+    """For a method that knows only one mass and a V that is a function."""
+    if isinstance(problem, SturmLiouville):
+        fault = "a SturmLiouville problem"
+    elif isinstance(problem, Potential) and not is_constant(problem._kinetic):
+        fault = "a kinetic that varies"
+    else:
+        return problem
+    raise InputError(f"{method} does not apply to {fault}; eigenvalue gives its levels")

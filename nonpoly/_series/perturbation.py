@@ -6,7 +6,7 @@ from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
 from nonpoly._numbers.inputs import digit_count, integer, is_sympy, level_index
 from nonpoly._problem import Oscillator, Problem, check_problem
-from nonpoly._problem.statement import statement_of, unbound_potential
+from nonpoly._problem.statement import check_schrodinger, statement_of, unbound_potential
 from nonpoly._series.coupling import coupling_series
 
 COUPLING_NAMES = ("lam", "lambda", "λ")
@@ -36,6 +36,7 @@ def perturbation_series(
     [<Enclosure 3.00000>, <Enclosure 0.515744>, <Enclosure -0.00843092>]
     """
     problem, n, digits = check_problem(problem), level_index(n), digit_count(digits)
+    problem = check_schrodinger(problem, "a perturbation series")
     if is_sympy(parameter) and getattr(parameter, "is_Symbol", False):
         parameter = str(parameter)
     if not isinstance(parameter, str):

@@ -25,7 +25,7 @@ from nonpoly._formulas.exact.tree import (
 from nonpoly._formulas.functions import is_piecewise, slope_of
 from nonpoly._numbers.products import cancelled, factored, product
 from nonpoly._problem import Potential, Problem, RationalPotential
-from nonpoly._problem.statement import statement_of
+from nonpoly._problem.statement import check_schrodinger, statement_of
 from nonpoly._series.half_line import natural_gamma
 from nonpoly._series.orbit import Orbit
 from nonpoly._solver.door import Spectrum
@@ -76,7 +76,7 @@ def _check_level_is_plausible(problem: Problem, n: int) -> None:
 
 def orbit_of(problem: Problem, level: int) -> Orbit:
     """An even V on the line is two problems on the half line, with γ = -1 and γ = 0."""
-    statement, n = statement_of(problem), level
+    statement, n = statement_of(check_schrodinger(problem, _METHOD)), level
     gamma = natural_gamma(statement, _METHOD)
     if gamma is None:
         if not is_even(statement.potential):

@@ -12,7 +12,7 @@ from nonpoly._formulas.syntax.reading import read_constant, read_parameters
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.reals import Real, real
 from nonpoly._numbers.scales import exponent_of, floor_to
-from nonpoly._problem import Potential, Problem, check_problem
+from nonpoly._problem import General, Problem, check_problem
 from nonpoly._solver.spectrum import Spectrum
 
 _FIRST_BITS = 16
@@ -32,10 +32,10 @@ def count_below(problem: Problem, energy: object, *, allow_long: bool = False) -
     2
     """
     spectrum = Spectrum(check_problem(problem), allow_long)
-    value = _energy(energy, problem.parameters if isinstance(problem, Potential) else {})
+    value = _energy(energy, problem.parameters if isinstance(problem, General) else {})
     sectors, kinetic, _ = spectrum.reduction(_FIRST_BITS)
     scaled = divide(value, kinetic)
-    if isinstance(problem, Potential) and _reaches_threshold(spectrum, scaled):
+    if isinstance(problem, General) and _reaches_threshold(spectrum, scaled):
         return spectrum.bound_count()
     return sum(_count_in_sector(spectrum, index, scaled) for index in range(len(sectors)))
 

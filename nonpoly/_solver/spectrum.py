@@ -16,7 +16,7 @@ from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._numbers.scales import two_to
-from nonpoly._problem import Oscillator, Potential, Problem, input_bits
+from nonpoly._problem import General, Oscillator, Problem, input_bits
 from nonpoly._solver.reduction import Reduction, reduction_of
 
 _TIE_BITS, _MODELLED_TIE_BITS = 2048, 192
@@ -74,7 +74,7 @@ class Spectrum:
 
     def patience_bits(self) -> int:
         """How far a level is followed that cannot be told from a given number."""
-        if not isinstance(self.problem, Potential):
+        if not isinstance(self.problem, General):
             return _TIE_BITS
         return _TIE_BITS if self.reduction(0).sectors[0].steps.is_exact else _MODELLED_TIE_BITS
 

@@ -12,7 +12,7 @@ from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.syntax.reading import listed, parse, read_formula
-from nonpoly._problem import Oscillator, Potential, Problem
+from nonpoly._problem import General, Oscillator, Problem
 from nonpoly._states.frame import Frame, are_equal
 from nonpoly._states.proof.partition import Region
 
@@ -28,7 +28,7 @@ class Observable(NamedTuple):
 def _parameters(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Oscillator):
         return {"lam": problem.lam, "g": problem.g, "B": problem.B}
-    return dict(problem.parameters) if isinstance(problem, Potential) else {}
+    return dict(problem.parameters) if isinstance(problem, General) else {}
 
 
 def read_weight(formula: object, problems: list[Problem], variables: set[str]) -> Tree:

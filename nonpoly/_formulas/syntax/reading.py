@@ -38,6 +38,9 @@ class Parsed(NamedTuple):
     declared: tuple[str, ...]  # the arguments of a leading V(x) =
     is_text: bool
 
+    def free(self, known: Collection[str]) -> list[str]:
+        return [name for name in dict.fromkeys(self.declared + self.names) if name not in known]
+
 
 class Value(NamedTuple):
     """A constant, and what shows it: a Fraction, else its text, else the sympy number given."""
@@ -134,7 +137,7 @@ def _check_lone_name(name: str, is_declared: bool) -> None:
 
 def variable_of(parsed: Parsed, known: Collection[str]) -> str | None:
     """The one name that is not a parameter, if there is any."""
-    free = [name for name in dict.fromkeys(parsed.declared + parsed.names) if name not in known]
+    free = parsed.free(known)
     if parsed.declared and all(name in known for name in parsed.declared):
         raise InputError(f"{listed(parsed.declared)} is its variable, and cannot be given a value")
     if units := [name for name in free if name in ("i", "j")]:

@@ -1,0 +1,78 @@
+"""What every problem that is stated by formulas holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+from nonpoly._formulas.exact.tree import ONE, Tree, is_constant
+from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.domain import Domain, Pair
+from nonpoly._problem.formulas import Formula, Formulas
+from nonpoly._problem.geometry import Geometry
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class General(Geometry):
+    """A Potential or a SturmLiouville. `statement_of` gives its equation whole."""
+
+    interval: tuple[Any, Any] | None = field(compare=False)
+    ends: tuple[Any, Any] | None = field(compare=False)
+    parameters: Mapping[str, Any] = field(compare=False)
+
+    _variable: str = field(compare=False)
+    _unbound: Tree  # V or q, folded, with the parameters still names
+    _values: tuple[tuple[str, Tree], ...]
+    _bound: Tree
+    _kinetic: Tree
+    _weight: Tree
+    _domain: Domain
+    _flux_ends: tuple[Any, ...]  # "neumann" and c = 0 differ only where the kinetic varies
+    _arguments: dict[str, Any] = field(compare=False)  # these state the problem again
+    _typed: dict[str, Any] = field(compare=False)  # the same, in the user's own text
+
+    def _hold(
+        self,
+        formulas: Formulas,
+        potential: Formula,
+        domain: Domain,
+        pairs: Mapping[str, Pair],
+        parameters: Mapping[Any, object] | None,
+        kinetic: Tree,
+        weight: Tree = ONE,
+    ) -> None:
+        values = dict(sorted(formulas.values.items()))
+        typed = {str(key): given for key, given in (parameters or {}).items()}
+        shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
+        vars(self).update(
+            interval=shown.get("interval"),
+            ends=shown.get("ends"),
+            parameters=MappingProxyType({name: value.shown for name, value in values.items()}),
+            _variable=formulas.variable or ("x" if self.dim == 1 else "r"),
+            _unbound=potential.unbound,
+            _values=tuple((name, value.tree) for name, value in values.items()),
+            _bound=potential.bound,
+            _kinetic=kinetic,
+            _weight=weight,
+            _domain=domain,
+            _arguments={
+                **{name: (a.argument, b.argument) for name, (a, b) in pairs.items()},
+                "parameters": {name: argument_for(x.shown) for name, x in values.items()},
+            },
+            _typed={
+                **{name: (a.typed, b.typed) for name, (a, b) in pairs.items()},
+                "parameters": {k: as_typed(typed.get(k), x.shown) for k, x in values.items()},
+            },
+        )
+        vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
+
+    def _no_flux(self) -> tuple[bool, bool]:
+        left, right = self.ends or (None, None)
+        return left == "neumann", right == "neumann"
+
+    def _options(self) -> dict[str, Any]:
+        """The keyword arguments that differ from their defaults."""
+        return {name: value for name, value in self._arguments.items() if value not in ("1", {})}
+
+    def _options_text(self) -> str:
+        return "".join(f", {name}={value!r}" for name, value in self._options().items())
