@@ -8,19 +8,24 @@ from itertools import chain
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError
+from nonpoly._formulas.exact.factors import with_powers_apart
 from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import (
+    ONE,
     ZERO,
     Tree,
     X,
+    add,
     divide,
     multiply,
     negate,
+    number,
     substitute,
 )
 from nonpoly._formulas.ranges.bounds import check_defined, defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds, scale_bits
 from nonpoly._formulas.ranges.intervals import is_bounded
+from nonpoly._formulas.tails.behaviour import tail_of
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem.statement import Statement
 from nonpoly._solver.general.charts import Chart
@@ -216,13 +221,24 @@ def linear_form(statement: Statement) -> LinearForm:
     """In the user's own variable where that serves: with one mass, and no singular end but 0."""
     if not statement.is_plain:
         return charted_form(statement)
+    bits, potential = bits_of(statement), statement.potential
+    ends = [(x, way) for x, way in ((statement.start, 1), (statement.end, -1)) if x and x != ZERO]
+    rough = [(x, way) for x, way in ends if not value_at(potential, x, bits)]
+    if any(_is_pole(potential, x, way, bits) for x, way in rough):
+        return charted_form(statement)
     try:
         return _direct_form(statement)
     except (InputError, PrecisionError):
-        ends = (x for x in (statement.start, statement.end) if x not in (None, ZERO))
-        if all(value_at(statement.potential, x, bits_of(statement)) for x in ends if x):
+        if not rough:
             raise
     return charted_form(statement)
+
+
+def _is_pole(potential: Tree, x: Tree, inward: int, bits: int) -> bool:
+    with suppress(PrecisionError):
+        beside = with_powers_apart(substitute(potential, add(x, multiply(number(inward), X))))
+        return tail_of(substitute(beside, divide(ONE, X)), bits).kind in ("rises", "falls")
+    return False
 
 
 def fastest_form(statement: Statement) -> LinearForm:

@@ -12,7 +12,7 @@ from nonpoly._formulas.exact.tree import Tree
 from nonpoly._formulas.functions import switch_of
 from nonpoly._formulas.models.function_balls import Ball, constant, multiply, size_bits
 from nonpoly._formulas.models.origin import germ_of
-from nonpoly._formulas.models.prepared import Node, Step, prepare
+from nonpoly._formulas.models.prepared import Node, Step, prepared
 from nonpoly._formulas.ranges.compiled import Balls
 from nonpoly._numbers.precision import working_precision
 
@@ -50,7 +50,7 @@ class Modeller:
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
-        self._root, self._samplers = prepare(tree), dict[int, Callable[[arb], arb]]()
+        self._root, self._samplers = prepared(tree), dict[int, Callable[[arb], arb]]()
 
     def on(self, start: fmpq, end: fmpq, accuracy: int, most_terms: int) -> Model | None:
         """The model of f(start + (end − start)·t)."""
@@ -79,7 +79,7 @@ class Modeller:
     @cached_property
     def _origin(self) -> tuple[fmpq, Node] | None:
         germ = germ_of(self._tree)
-        return None if germ is None else (germ.order, prepare(germ.regular))
+        return None if germ is None else (germ.order, prepared(germ.regular))
 
     @cached_property
     def _mirrored(self) -> "Modeller":

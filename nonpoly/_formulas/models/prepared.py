@@ -36,8 +36,15 @@ class Node:
 
     def __init__(self, tree: t.Tree, expand: Callable[[Step], Ball]) -> None:
         self.tree, self.expand, self._ranges = tree, expand, dict[int, Ranges]()
+        self._last: tuple[tuple[int, int, Step], Ball] | None = None
 
     def ball(self, step: Step) -> Ball:
+        """The last is kept, since a node may stand in several places of a formula."""
+        if self._last is None or self._last[0] != (ctx.prec, ctx.cap, step):
+            self._last = (ctx.prec, ctx.cap, step), self._ball(step)
+        return self._last[1]
+
+    def _ball(self, step: Step) -> Ball:
         """The narrower of the expansion and the range."""
         if step.wiener:
             return self.expand(step)
@@ -145,7 +152,17 @@ def _over_x(u: Ball, step: Step) -> Ball:
     return balls.multiply(balls.over_t(u), balls.constant(arb(1 / step.end)))
 
 
-def prepare(tree: t.Tree) -> Node:
+def prepared(tree: t.Tree) -> Node:
+    """Equal parts share one node."""
+
+    @cache
+    def prepare(part: t.Tree) -> Node:
+        return _node(part, prepare)
+
+    return prepare(tree)
+
+
+def _node(tree: t.Tree, prepare: Callable[[t.Tree], Node]) -> Node:
     if (ratio := as_ratio(tree)) is not None and ratio.degree > 0:
         return Rational(tree, ratio)
     if ratio is not None:
@@ -154,9 +171,9 @@ def prepare(tree: t.Tree) -> Node:
         return _fixed(tree)
     match tree:
         case t.Sum(terms):
-            return _operation(tree, _grouped(terms, t.Sum), balls.add)
+            return _operation(tree, [*map(prepare, _grouped(terms, t.Sum))], balls.add)
         case t.Product(factors):
-            parts = _grouped(factors, t.Product)
+            parts = [*map(prepare, _grouped(factors, t.Product))]
             return _operation(tree, parts, lambda *us: reduce(balls.multiply, us))
         case t.Power(t.Power(u, t.Number(p)), t.Number(q)) if p > 0 and min(p.q, (p * q).q) > 1:
             return prepare(t.Power(u, t.Number(p * q)))  # Both need u ≥ 0.
@@ -179,9 +196,9 @@ def prepare(tree: t.Tree) -> Node:
     raise TypeError(f"{tree} is not bound")
 
 
-def _grouped(parts: tuple[t.Tree, ...], kind: type[t.Sum | t.Product]) -> list[Node]:
-    """The rational parts as one node, so that they cancel exactly."""
+def _grouped(parts: tuple[t.Tree, ...], kind: type[t.Sum | t.Product]) -> tuple[t.Tree, ...]:
+    """The rational parts as one, so that they cancel exactly."""
     rational = tuple(part for part in parts if as_ratio(part) is not None)
     if len(rational) > 1 and as_ratio(kind(rational)) is not None:
         parts = (kind(rational), *(part for part in parts if part not in rational))
-    return [prepare(part) for part in parts]
+    return parts

@@ -19,6 +19,7 @@ from nonpoly._formulas.exact.factors import (
     with_powers_apart,
 )
 from nonpoly._formulas.exact.pieces import tidied
+from nonpoly._formulas.exact.ratio import as_ratio, tree_of
 from nonpoly._formulas.exact.tree import HALF, ONE, TWO, Call, Number, Tree, X
 from nonpoly._formulas.functions import slope_of
 from nonpoly._solver.general.parts import Part
@@ -54,6 +55,16 @@ class Chart(ABC):
     @abstractmethod
     def coefficients(self) -> tuple[Tree, Tree]:
         """Q and ρ, in z."""
+
+
+def _as_one_ratio(formula: Tree) -> Tree:
+    """Where that is shorter, as it is if terms cancel."""
+    ratio = as_ratio(formula)
+    return min(formula, with_powers_apart(tree_of(ratio)) if ratio else formula, key=_size)
+
+
+def _size(formula: Tree) -> int:
+    return sum(1 for _ in t.nodes(formula))
 
 
 def line_coefficients(part: Part) -> tuple[Tree, Tree, Tree]:
@@ -170,7 +181,7 @@ class Logarithm(Chart):
         """Q and ρ for the variable ln v, in v."""
         (p, q, w), tilt = self.part.formulas, self.log_tilt
         bend = t.add(with_powers_apart(t.multiply(X, slope_of(tilt))), t.power(tilt, TWO))
-        return tidied(t.add(self.moment(q, p, 2), bend)), self.moment(w, p, 2)
+        return _as_one_ratio(tidied(t.add(self.moment(q, p, 2), bend))), self.moment(w, p, 2)
 
     @property
     def stiffness(self) -> Tree:

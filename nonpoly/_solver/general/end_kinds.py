@@ -3,6 +3,8 @@
 from contextlib import suppress
 from functools import cached_property
 
+from flint import fmpq
+
 from nonpoly._errors import InputError, PrecisionError
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.pieces import tidied
@@ -12,7 +14,7 @@ from nonpoly._formulas.tails.behaviour import Tail, tail_of
 from nonpoly._problem.statement import Statement
 from nonpoly._solver.general.charts import Chart, Logarithm
 from nonpoly._solver.general.parts import place_of
-from nonpoly._solver.proof.ends import QUARTER, Boundary, Infinity, PowerLaw
+from nonpoly._solver.proof.ends import QUARTER, Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End
 from nonpoly._solver.proof.fading_ends import FadingEnd, FluxEnd, Outskirts, fades
 from nonpoly._solver.proof.piece import Piece
@@ -67,12 +69,13 @@ class EndKind:
             return None
         strength, weight = chart.log_coefficients
         with suppress(PrecisionError):
-            moment = t.substitute(t.subtract(strength, Number(QUARTER)), _INVERSE)
-            law, tail = PowerLaw(moment, self._bits), self._tail(weight)
+            moment = Piece(fmpq(0), chart.reach, t.subtract(strength, Number(QUARTER)), self._bits)
+            origin, tail = SingularOrigin(moment, self._bits, False), self._tail(weight)
+            law = origin.law
             is_power = fades(tail) and law.tail.kind == "levels" and law.tail.order > 0
             if is_power and law.strength()[0] >= 0:
                 outskirts = Outskirts(chart.anchor, chart.length, 1 / chart.reach, chart.inward)
-                return FadingEnd(outskirts, law, tail)
+                return FadingEnd(outskirts, origin, weight, tail)
         return None
 
     def _infinity(self) -> Infinity:

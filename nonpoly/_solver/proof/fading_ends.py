@@ -5,18 +5,23 @@ The equation is in a variable z with y = first·exp(|z - anchor|/length).
 
 from typing import NamedTuple
 
-from flint import arb, fmpq
+from flint import arb, arb_poly, fmpq, fmpz_poly
 
 from nonpoly._formulas.exact.tree import Tree
+from nonpoly._formulas.models.modeller import Modeller
 from nonpoly._formulas.ranges.compiled import compile_ball
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.tails.behaviour import Tail
-from nonpoly._numbers.precision import endpoints, working_precision
-from nonpoly._solver.proof.ends import PowerLaw, size_of
+from nonpoly._numbers.precision import Interval, endpoints, working_precision
+from nonpoly._numbers.scales import exponent_of, two_to
+from nonpoly._solver.proof.ends import SingularOrigin, size_of
 from nonpoly._solver.proof.equation import End
+from nonpoly._solver.proof.origin_step import origin_step
 from nonpoly._solver.proof.rays import Slopes
-from nonpoly._solver.proof.step import Energy
+from nonpoly._solver.proof.step import FINE, Energy, Integer, Step, cross, with_weight_in_p
+from nonpoly._solver.proof.step_making import coarsened
 
+_FIRST_RUNG, _TRIAL_BITS = 68, 32
 _DEEPEST = 1 << 20  # lengths; y must stay a rational that can be written down
 
 
@@ -29,12 +34,15 @@ class Outskirts(NamedTuple):
     def holds(self, z: fmpq) -> bool:
         return (self.anchor - z) * self.inward > 0
 
+    def y_at(self, z: fmpq) -> arb:
+        return arb((self.anchor - z) * self.inward / self.length).exp() * self.first
+
     def least_y(self, z: fmpq) -> fmpq | None:
-        """At most y at a point that lies here."""
-        if not 0 < (depth := (self.anchor - z) * self.inward / self.length) < _DEEPEST:
+        """At most y, if the point lies here."""
+        if not (self.holds(z) and abs(self.anchor - z) < _DEEPEST * self.length):
             return None
         with working_precision(64):
-            return endpoints(arb(depth).exp() * self.first)[0]
+            return endpoints(self.y_at(z))[0]
 
 
 def fades(tail: Tail) -> bool:
@@ -50,20 +58,57 @@ def _largest(tail: Tail, y: fmpq) -> arb:
 
 
 class FadingEnd(End):
-    """u is the principal solution. `law` is of Q, and `weight` is ρ, both for the variable ln y."""
+    """u is the principal solution, so that √v·u is the smaller one at `origin`, where v = 0.
+
+    `weight` is ρ for the variable ln v, as a formula in v, and `tail` shows that it `fades`.
+    """
 
     outer = None
 
-    def __init__(self, outskirts: Outskirts, law: PowerLaw, weight: Tail) -> None:
-        self.outskirts, self.law, self.weight = outskirts, law, weight
+    def __init__(
+        self, outskirts: Outskirts, origin: SingularOrigin, weight: Tree, tail: Tail
+    ) -> None:
+        self.outskirts, self.origin, self.law = outskirts, origin, origin.law
+        self.weight_tree, self.weight, self._modeller = weight, tail, Modeller(weight)
+        self._steps: dict[tuple[int, int, int], Step | None] = {}
 
     def slopes(self, x: fmpq, energy: Energy, bits: int) -> Slopes | None:
         if (y := self.outskirts.least_y(x)) is None:
             return None
+        found = self._by_series(x, y, energy, bits) or self._by_funnel(y, energy, bits)
+        return found and (found[0] / self.outskirts.length, found[1] / self.outskirts.length)
+
+    def _by_funnel(self, y: fmpq, energy: Energy, bits: int) -> Interval | None:
         with working_precision(64):
             added = _largest(self.weight, y) * (abs(energy.value) + energy.blur)
-        found = self.law.exponents(y, added, bits, self.weight.order)
-        return found and (found[0] / self.outskirts.length, found[1] / self.outskirts.length)
+        return self.law.exponents(y, added, bits, self.weight.order)
+
+    def _step(self, exponent: int, energy: Energy, bits: int) -> Step | None:
+        """From v = 0 to 2^exponent. Few are made, since each serves many calls."""
+        rung = _FIRST_RUNG << max((bits // _FIRST_RUNG).bit_length(), 0)
+        finer = max(exponent_of(abs(energy.value) + 1), 0) + 8 | 15
+        if (key := (exponent, rung, finer)) not in self._steps:
+            weight = self._modeller, finer
+            self._steps[key] = origin_step(self.origin, two_to(exponent), fmpq(0), rung, weight)
+        return (step := self._steps[key]) and coarsened(step, bits + 8)
+
+    def _by_series(self, x: fmpq, y: fmpq, energy: Energy, bits: int) -> Interval | None:
+        """u = v^ν·f, where f has no zero on a short step from the origin that holds the point."""
+        exponent = 1 - exponent_of(y)
+        exponent -= two_to(exponent - 1) * y >= 1
+        kept, terms = bits + 16, list[Integer]()
+        trial = self._step(exponent, energy, _TRIAL_BITS)
+        if not trial or max((own := with_weight_in_p(trial, energy)).high, -own.low) >= FINE:
+            return None
+        if (step := self._step(exponent, energy, kept)) is None:
+            return None
+        crossing = cross(step, energy, 1 << kept, 0, terms)
+        low, high = self.law.index(kept)
+        with working_precision(kept + 16):
+            t, error = 1 / self.outskirts.y_at(x) / two_to(exponent), arb(0, crossing.error)
+            f = arb_poly(fmpz_poly(terms))
+            slope = arb(low).union(arb(high)) + t * (f.derivative()(t) + error) / (f(t) + error)
+            return endpoints(slope) if crossing.is_short and slope.is_finite() else None
 
 
 class FluxEnd(FadingEnd):
@@ -78,7 +123,7 @@ class FluxEnd(FadingEnd):
     def __init__(
         self, end: FadingEnd, flux: Tree, moments: list[Tail], stiffness: Tree, tilt: Tree
     ) -> None:
-        super().__init__(end.outskirts, end.law, end.weight)
+        super().__init__(end.outskirts, end.origin, end.weight_tree, end.weight)
         self.flux, self._moments, self._stiffness, self._tilt = flux, moments, stiffness, tilt
 
     def slopes(self, x: fmpq, energy: Energy, bits: int) -> Slopes | None:

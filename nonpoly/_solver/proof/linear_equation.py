@@ -6,42 +6,40 @@ from collections.abc import Mapping
 from flint import fmpq, fmpq_poly
 
 from nonpoly._formulas.exact.tree import Number
-from nonpoly._formulas.models.modeller import Model
-from nonpoly._numbers.scales import exponent_of, floor_to
+from nonpoly._numbers.scales import exponent_of
 from nonpoly._solver.proof.ends import SingularOrigin
 from nonpoly._solver.proof.equation import End, Equation
 from nonpoly._solver.proof.joints import Joint
+from nonpoly._solver.proof.origin_step import origin_step
 from nonpoly._solver.proof.piece import Piece
 from nonpoly._solver.proof.step import Step
 from nonpoly._solver.proof.step_making import (
+    SPARE_BITS,
     Frame,
     bent,
     converges_well,
     model_step,
+    most_terms,
     ratio_step,
-    weighted_step,
+    weighted,
 )
-
-_SPARE_BITS = 12  # for the floors of up to 2^12 terms
-
-
-def _most_terms(bits: int) -> int:
-    """A step costs the square of its terms, so a shorter step is cheaper than a slow series."""
-    return 6 + (bits * 2 // 5 if bits <= 40 else bits * 7 // 8)
 
 
 def _plain_step(
     whole: Piece, start: fmpq, end: fmpq, reference: fmpq, bits: int, within: fmpq | int
 ) -> Step | None:
     piece, square = whole.between(start, end), (end - start) ** 2
-    accuracy, terms = bits + exponent_of(square), _most_terms(bits)
+    accuracy, terms = bits + exponent_of(square), most_terms(bits)
     if not isinstance(whole.weight, Number):
         finer = accuracy + exponent_of(abs(reference) + within)
         weight = whole.weight_modeller.on(start, end, finer, terms)
         strength = weight and piece.model(start, end, accuracy, terms)
         if not (weight and strength):
             return None
-        return weighted_step(start, end, reference, strength, weight, bits + _SPARE_BITS)
+        frame = Frame(start, end, 1, 0, 0, square, fmpq(0))
+        return weighted(
+            model_step(frame, strength, square, [], bits + SPARE_BITS), weight, reference
+        )
     frame = Frame(start, end, 1, 0, 0, square * whole.weight.value, reference)
     if piece.ratio:
         line = fmpq_poly([start, end - start])
@@ -52,7 +50,7 @@ def _plain_step(
             frame, piece.ratio.top(line) * square - frame.scale * reference * bottom, bottom
         )
     model = piece.model(start, end, accuracy, terms)
-    return model and model_step(frame, model, square, [frame.scale * reference], bits + _SPARE_BITS)
+    return model and model_step(frame, model, square, [frame.scale * reference], bits + SPARE_BITS)
 
 
 class LinearEquation(Equation):
@@ -75,41 +73,11 @@ class LinearEquation(Equation):
         if not (start != end and piece.holds(start) and piece.holds(end)):
             return None
         if not start and isinstance(self.left, SingularOrigin):
-            return self._origin_step(self.left, end, reference, bits)
+            return origin_step(self.left, end, reference, bits)
         step = _plain_step(piece, start, end, reference, bits, within)
         if step and self.joints and (joint := self.joints.get(end)):
-            return bent(step, joint.bend(end - start, bits + _SPARE_BITS))
+            return bent(step, joint.bend(end - start, bits + SPARE_BITS))
         return step
-
-    def _origin_step(
-        self, origin: SingularOrigin, end: fmpq, reference: fmpq, bits: int
-    ) -> Step | None:
-        """ψ = r^s·y, where t y″ + 2s y′ = ((R(r) - R(0))/t - end²·E·t) y and R = r²U."""
-        if not origin.has_series:
-            return None
-        s, s_above = origin.power(bits + 8)
-        if s != s_above:
-            s = floor_to(s, -bits - 8)
-        b = int(s.q)
-        scale = b * end * end
-        frame = Frame(
-            fmpq(0), end, 0, b, 2 * int(s.p), scale, reference, True, s, 2 * b * (s_above - s)
-        )
-        if ratio := origin.moment.ratio:
-            line = fmpq_poly([0, end])
-            if not converges_well(origin.moment.factors, line):
-                return None
-            top, bottom = ratio.top(line), ratio.bottom(line)
-            rest = (top - top[0] / bottom[0] * bottom).right_shift(1) * b
-            return ratio_step(frame, rest - (scale * reference * bottom).left_shift(1), bottom)
-        model = origin.moment.modeller.at_origin(end, bits, _most_terms(bits) + 2)
-        if model is None:
-            return None
-        # The model bounds every coefficient, so the first can be dropped and the rest moved down.
-        terms = ([0] * origin.vanishing + model.terms)[1:] or [0]
-        less, kept = [fmpq(0), scale * reference], bits + _SPARE_BITS - b.bit_length() + 1
-        shifted = Model(terms, model.shift, model.error)
-        return model_step(frame, shifted, fmpq(b), less, max(kept, 0))
 
     def _prove_barrier(self, energy: fmpq, start: fmpq | None, end: fmpq | None) -> bool:
         for x, joint in self.joints.items():

@@ -271,9 +271,9 @@ def with_weight_in_p(step: Step, energy: Energy) -> Step:
     while len(p) > 1 and abs(p[-1]) < 2:
         lost += abs(p.pop())
     slack = step.slack + (abs(ratio) * error + lost) / unit + step.scale * energy.blur
-    margin, tails = int((FINE * slack).ceil()), tails_of(p)
+    margin, tails = int((FINE * slack / step.leading).ceil()), tails_of(p)
     rises = (tails[0] - abs(p[0]) + sum(p) - p[0]) // 2
-    low, high = (FINE * end // unit for end in (sum(p) - rises, p[0] + rises))
+    low, high = (FINE * end // (unit * step.leading) for end in (sum(p) - rises, p[0] + rises))
     low, high, reference = low - margin, high + 1 + margin, energy.value
     return replace(step, reference=reference, slack=slack, p=p, p_tails=tails, low=low, high=high)
 

@@ -14,6 +14,12 @@ from nonpoly._solver.proof.step import FINE, Bend, Energy, Step, Weight, tails_o
 
 _ZERO = fmpq(0)
 _MOST_SWELL = 16  # of Σ|q_j|/q₀; beyond it the rounding noise in a series would not die away
+SPARE_BITS = 12  # for the floors of up to 2^12 terms
+
+
+def most_terms(bits: int) -> int:
+    """A step costs the square of its terms, so a shorter step is cheaper than a slow series."""
+    return 6 + (bits * 2 // 5 if bits <= 40 else bits * 7 // 8)
 
 
 class Frame(NamedTuple):
@@ -106,14 +112,11 @@ def model_step(frame: Frame, model: Model, factor: fmpq, less: list[fmpq], bits:
     return _step(frame._replace(slack=frame.slack + slack), p, [1 << bits], 1, bounds)
 
 
-def weighted_step(
-    start: fmpq, end: fmpq, reference: fmpq, strength: Model, weight: Model, bits: int
-) -> Step:
-    """Of -u″ + Qu = Eρu, from the models of Q and ρ."""
-    norm, square = sum(map(abs, weight.terms)) + weight.error + 1, (end - start) ** 2
-    frame = Frame(start, end, 1, 0, 0, square * norm * fmpq(2) ** -weight.shift, _ZERO)
-    step = model_step(frame, strength, square, [], bits)
-    step.weight = Weight(weight.terms, norm, weight.error)
+def weighted(step: Step, weight: Model, reference: fmpq) -> Step:
+    """From a `model_step` for the energy 0, whose term in ε has this model in place of t^lag."""
+    norm = sum(map(abs, weight.terms)) + weight.error + 1
+    scale = step.scale * norm * fmpq(2) ** -weight.shift
+    step = replace(step, scale=scale, weight=Weight(weight.terms, norm, weight.error))
     return with_weight_in_p(step, Energy(reference))
 
 
