@@ -125,14 +125,18 @@ class FluxEnd(FadingEnd):
     ) -> None:
         super().__init__(end.outskirts, end.origin, end.weight_tree, end.weight)
         self.flux, self._moments, self._stiffness, self._tilt = flux, moments, stiffness, tilt
+        self._integrals: dict[fmpq, list[arb]] = {}  # at least those of 1/p, |q| and w, by y
 
     def slopes(self, x: fmpq, energy: Energy, bits: int) -> Slopes | None:
         if (y := self.outskirts.least_y(x)) is None:
             return None
+        if y not in self._integrals:
+            with working_precision(64):
+                self._integrals[y] = [_largest(tail, y) / tail.order for tail in self._moments]
         low, high = constant_bounds(self.flux, bits + 16, relative=True)
         with working_precision(bits + 64 + x.height_bits()):
             flux = arb(low).union(arb(high))
-            of_p, of_q, of_w = (_largest(tail, y) / tail.order for tail in self._moments)
+            of_p, of_q, of_w = self._integrals[y]
             source = of_q + of_w * (abs(energy.value) + energy.blur)
             drift = 2 * (source + 2 * flux * flux * of_p)
             if not 4 * drift * of_p < 1:

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from flint import arb, fmpq
 
-from nonpoly._formulas.exact.factors import quotient
-from nonpoly._formulas.exact.tree import ONE, Number, Tree, add, divide
+from nonpoly._formulas.exact.tree import ONE, Number, add, divide
 from nonpoly._formulas.models.sharp_ranges import SharpRanges
 from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds
@@ -19,11 +18,11 @@ from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End, Equation
 from nonpoly._solver.proof.fading_ends import FadingEnd
 from nonpoly._solver.proof.linear_equation import LinearEquation
-from nonpoly._solver.proof.piece import Piece, Test, plus_inverse_square
+from nonpoly._solver.proof.piece import Test, plus_inverse_square
 from nonpoly._solver.proof.squared_equation import SquaredEquation
+from nonpoly._solver.search.faded import FadedRanges, faded_ranges
 
 _FAINT = 1e-4  # r²(E - U) below this adds no action worth counting
-_FADED = fmpq(1, 64)
 _CONTRAST_BITS = 5
 
 
@@ -118,10 +117,13 @@ def _root(x: fmpq, bits: int) -> fmpq:
 class _Linear(Landscape):
     def __init__(self, equation: LinearEquation, bits: int) -> None:
         self.equation, self.bits, self._cuts = equation, bits, equation.cuts
-        self._pieces, self._ranges = equation.pieces, [piece.heights for piece in equation.pieces]
+        self._pieces = equation.pieces
+        self._ranges: list[Ranges | FadedRanges] = [piece.heights for piece in self._pieces]
         self.is_exact = all(p.ratio and isinstance(p.weight, Number) for p in equation.pieces)
         self.is_weighted = any(piece.weight != ONE for piece in equation.pieces)
-        self._weights = [Ranges(piece.weight, bits) for piece in self._pieces if self.is_weighted]
+        self._weights: list[Ranges | FadedRanges] = [
+            Ranges(piece.weight, bits) for piece in self._pieces if self.is_weighted
+        ]
         self.has_switches = any(piece.tests or piece.has_stairs for piece in equation.pieces)
         left, right = equation.left, equation.right
         if isinstance(left, SingularOrigin):
@@ -134,7 +136,7 @@ class _Linear(Landscape):
             self._add_langer_term()
         for k, far in ((0, left), (-1, right)):
             if isinstance(far, FadingEnd):
-                self._ranges[k] = SharpRanges(_faded_height(self._pieces[k], far), bits)
+                self._ranges[k], self._weights[k] = faded_ranges(far, bits)
         limits = [end.threshold for end in (left, right) if isinstance(end, Infinity)]
         self.threshold = min((limit[0] for limit in limits if limit), default=None)
         start, end = (fmpq(0) if self.open_origin else left.inner(bits)), right.inner(bits)
@@ -206,13 +208,6 @@ def _end_pull(end: End, position: fmpq | None, inward: int) -> Pull | None:
     if isinstance(end, Boundary) and end.rate and not end.has_wall and position is not None:
         return Pull(position, inward, -constant_bounds(end.rate, 16, relative=True)[0])
     return None
-
-
-def _faded_height(piece: Piece, end: FadingEnd) -> Tree:
-    """Q is moved to a limit a little above 0, so that a well has an edge, and none is hidden."""
-    limit = end.law.strength()[0]
-    lift = max(_FADED - limit, fmpq(0)) if end.has_wall else _FADED - limit
-    return quotient(add(piece.tree, Number(lift / end.outskirts.length**2)), piece.weight)
 
 
 def landscape_of(equation: Equation, bits: int) -> Landscape:
