@@ -44,7 +44,8 @@ class State:
         self, problem: Problem, spectrum: Spectrum, n: int, first_bits: int, allow_long: bool
     ) -> None:
         self._problem, statement = problem, statement_of(problem)
-        form = linear_form(statement)
+        if (form := linear_form(statement)).charts:
+            raise InputError("states are not computed for this kind of problem, only its levels")
         self.frame, self._first_bits = Frame(statement, form, n), first_bits
         self.level = Level(spectrum, statement, n, self.frame.equation, form.bits, allow_long)
         self._shootings: dict[int, Shooting | None] = {}
