@@ -35,6 +35,21 @@ POTENTIALS: list[tuple[str, str, dict[str, Any]]] = [
     ("A logarithm", "log(r)", {}),
     ("A spike", "r^2 + 1/r^(5/2)", {}),
     ("A strong fractional pole", "r - 1/r^(3/2)", {}),
+    ("A logarithm in two dimensions", "log(r)", {"dim": 2}),
+    ("A delta", "x^2 - delta(x - 0.7)", {"dim": 1}),
+    ("Two singular ends", "2/sin(x)^2 + 6/cos(x)^2", {"interval": (0, "pi/2")}),
+]
+STURM_LIOUVILLE: list[tuple[str, tuple[str, str, str], dict[str, Any]]] = [
+    ("Regular", ("1 + x^2", "x", "exp(-x)"), {"interval": (0, 2)}),
+    ("Regular", ("2 + sin(x)", "-10", "1 + sqrt(x)"), {"interval": (1, "pi")}),
+    ("Bessel", ("x", "0", "x"), {"interval": (0, 1)}),
+    ("Legendre", ("sin(x)", "4/sin(x)", "sin(x)"), {"interval": (0, "pi")}),
+    ("Laguerre", ("x*exp(-x)", "0", "exp(-x)"), {"interval": (0, "inf")}),
+    (
+        "Chebyshev",
+        ("sqrt(1 - x^2)", "0", "1/sqrt(1 - x^2)"),
+        {"interval": (-1, 1), "ends": ("neumann", "neumann")},
+    ),
 ]
 _TERMS = ["1", "2.458r", *(f"(2.458r)^{k}/{factorial(k)}" for k in range(2, 11))]
 NEON = "199.5exp(-2.458r)" + "".join(
@@ -107,6 +122,10 @@ def against_pyslise() -> Iterator[Row]:
         "50 digits": level_call(),
         f"The slowest g of 1e-6 … 1e6 ({slowest})": level_call(slowest),
         **{f"{name}, `{f}`": partial(ground_level, f, options) for name, f, options in POTENTIALS},
+        **{
+            f"{name}, n = 1, p, q, w = `{', '.join(formulas)}`": partial(excited, formulas, options)
+            for name, formulas, options in STURM_LIOUVILLE
+        },
     }
     times = side_by_side(*cases.values(), at_least=5 if QUICK else 30)
     for case, duration in zip(cases, times, strict=True):
@@ -115,6 +134,10 @@ def against_pyslise() -> Iterator[Row]:
 
 def ground_level(formula: str, options: dict[str, Any], digits: int = 50) -> object:
     return nonpoly.eigenvalue(nonpoly.Potential(formula, **options), digits=digits)
+
+
+def excited(formulas: tuple[str, str, str], options: dict[str, Any]) -> object:
+    return nonpoly.eigenvalue(nonpoly.SturmLiouville(*formulas, **options), 1)
 
 
 def longer_jobs() -> Iterator[Row]:

@@ -229,9 +229,12 @@ def linear_form(statement: Statement) -> LinearForm:
     try:
         return _direct_form(statement)
     except (InputError, PrecisionError):
-        if not rough:
-            raise
-    return charted_form(statement)
+        if rough:
+            return charted_form(statement)
+        if statement.gamma is None and (statement.left or statement.right):
+            with suppress(InputError, PrecisionError):  # a potential at 0 that can be integrated
+                return charted_form(statement)
+        raise
 
 
 def _is_pole(potential: Tree, x: Tree, inward: int, bits: int) -> bool:

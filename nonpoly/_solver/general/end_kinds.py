@@ -44,8 +44,11 @@ class EndKind:
         return chart if isinstance(chart, Logarithm) and is_own else None
 
     @property
-    def is_smooth(self) -> bool:
-        return self._logarithm is None
+    def is_bounded(self) -> bool:
+        """Whether the end is finite, and p and q are bounded beside it with p away from 0."""
+        if self._position is None or (chart := self._logarithm) is None:
+            return self._position is not None
+        return bool(self._p_at_end()) and self._tail(chart.in_v(chart.part.q)).kind == "levels"
 
     def _undecided(self) -> PrecisionError:
         return PrecisionError(f"cannot decide how the solutions behave at {self.place}")

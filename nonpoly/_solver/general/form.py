@@ -68,6 +68,9 @@ class GeneralForm:
         self._statement, self._bits = _without_larger_origin(statement), bits
         self.kinetic = statement.kinetic if t.is_constant(statement.kinetic) else ONE
         self.is_halved = may_halve and all(map(is_symmetric, (statement, *beside)))
+        if self.is_halved:  # The right end is held to what was asked of either.
+            given, no_flux = any(statement.ends_given), all(statement.no_flux)
+            self._statement = replace(statement, ends_given=(given,) * 2, no_flux=(no_flux,) * 2)
         points = [d.place for each in (statement, *beside) for d in each.deltas]
         points += [ZERO] * self.is_halved
         points += [p.end for each in beside for p in parts_of(each, (), bits)[:-1] if p.end]

@@ -205,7 +205,7 @@ def _cut_at_zeros(part: Part, formula: Tree, bits: int) -> list[Part]:
         for way in (1, -1)
         if are_opposite(u, t.multiply(t.number(-way), first))
     }
-    for start, end in _spans(part, zeros_of(first, *ends, bits)):
+    for start, end in _spans(part, zeros_of(first, *ends, 2 * bits + 64)):
         test = value_at(first, Number(_point_in(start, end)), bits)
         require(bool(side := test and constant_sign(test)))
         sides = {u: way * (side or 0) for u, way in (ways | {first: 1}).items()}
