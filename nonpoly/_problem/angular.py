@@ -16,6 +16,7 @@ from nonpoly._formulas.syntax.binding import bind
 from nonpoly._formulas.syntax.reading import Value
 from nonpoly._formulas.tails.behaviour import expanded
 from nonpoly._numbers.precision import working_precision
+from nonpoly._problem.deltas import split
 
 ANGULAR_NAMES = ("l", "ell", "\N{SCRIPT SMALL L}")
 ROTOR_NAMES = ("L", "J", "j")  # suspect only where they equal l
@@ -59,7 +60,7 @@ def _has_square_over_square(tree: Tree) -> bool | None:
 
 def _holds_centrifugal(tree: Tree, variable: str, values: Mapping[str, Value]) -> bool | None:
     others = {name: value for name, value in values.items() if name not in ANGULAR_NAMES}
-    return _has_square_over_square(reading.bind_values(tree, variable, others))
+    return _has_square_over_square(reading.bind_values(split(tree)[0] or t.ZERO, variable, others))
 
 
 def check_served(

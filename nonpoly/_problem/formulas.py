@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from nonpoly._errors import InputError, quoted, reading_warnings_to
 from nonpoly._formulas.exact.tree import (
+    ZERO,
     Call,
     Choice,
     Constant,
@@ -22,12 +23,16 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.reading import SETTING, Parsed, Value, listed
 from nonpoly._numbers.inputs import is_sympy
+from nonpoly._problem.deltas import Delta, placed, split
 
 
 class Formula(NamedTuple):
+    """The trees leave out the deltas, which are in the order typed and may have strength 0."""
+
     text: str
     unbound: Tree  # folded, with the parameters still names
     bound: Tree
+    deltas: list[Delta]
 
 
 def _renamed(tree: Tree, names: Mapping[Tree, Name]) -> Tree:
@@ -92,17 +97,18 @@ class Formulas:
             self.values[new.text] = Value(node, node.value)
         return _renamed(parsed.tree, names) if names else parsed.tree
 
-    def bound(self, tree: Tree) -> Formula:
+    def bound(self, tree: Tree, takes_deltas: bool) -> Formula:
         variable, values = self.variable, self.values
-        bound = reading.bind_values(tree, variable, values)
-        unbound = reading.bind_values(tree, variable, {}) if values else bound
-        return Formula(
-            reading.heading_for(variable, values) + reading.checked_text(tree), unbound, bound
-        )
+        rest, terms = split(tree) if takes_deltas else (tree, [])
+        bound = reading.bind_values(rest or ZERO, variable, values)
+        unbound = reading.bind_values(rest or ZERO, variable, {}) if values else bound
+        deltas = placed(terms, variable, values)
+        text = reading.heading_for(variable, values) + reading.checked_text(tree)
+        return Formula(text, unbound, bound, deltas)
 
-    def read(self, given: object, name: str, known: Collection[str]) -> Formula:
+    def read(self, given: object, name: str, known: Collection[str], takes_deltas: bool) -> Formula:
         with reading.blaming(name, given):
-            return self.bound(self.adopted(reading.parse(given, known), name, known))
+            return self.bound(self.adopted(reading.parse(given, known), name, known), takes_deltas)
 
     def declaring(self, text: str) -> str:
         """The text under a heading that names the variable."""

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
+from nonpoly._errors import InputError
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant
 from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.deltas import Delta, merged
 from nonpoly._problem.domain import Domain, Pair
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
@@ -21,9 +23,11 @@ class General(Geometry):
     parameters: Mapping[str, Any] = field(compare=False)
 
     _variable: str = field(compare=False)
-    _unbound: Tree  # V or q, folded, with the parameters still names
+    _unbound: Tree  # V or q less its deltas, folded, with the parameters still names
     _values: tuple[tuple[str, Tree], ...]
-    _bound: Tree
+    _regular: Tree  # the same, with their values
+    _deltas: tuple[Delta, ...]
+    _names_delta: bool  # even one of strength 0, which another value of a parameter may switch on
     _kinetic: Tree
     _weight: Tree
     _domain: Domain
@@ -43,15 +47,18 @@ class General(Geometry):
     ) -> None:
         values = dict(sorted(formulas.values.items()))
         typed = {str(key): given for key, given in (parameters or {}).items()}
+        variable = formulas.variable or ("x" if self.dim == 1 else "r")
         shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
         vars(self).update(
             interval=shown.get("interval"),
             ends=shown.get("ends"),
             parameters=MappingProxyType({name: value.shown for name, value in values.items()}),
-            _variable=formulas.variable or ("x" if self.dim == 1 else "r"),
+            _variable=variable,
             _unbound=potential.unbound,
             _values=tuple((name, value.tree) for name, value in values.items()),
-            _bound=potential.bound,
+            _regular=potential.bound,
+            _deltas=merged(potential.deltas, domain, variable, self.dim != 1),
+            _names_delta=bool(potential.deltas),
             _kinetic=kinetic,
             _weight=weight,
             _domain=domain,
@@ -65,6 +72,13 @@ class General(Geometry):
             },
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
+
+    @property
+    def _bound(self) -> Tree:
+        """V or q, for code that knows nothing of deltas."""
+        if self._deltas:
+            raise InputError("a potential with a delta is not supported here")
+        return self._regular
 
     def _no_flux(self) -> tuple[bool, bool]:
         left, right = self.ends or (None, None)

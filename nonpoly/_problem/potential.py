@@ -55,7 +55,7 @@ def _varying_kinetic(kinetic: object, formulas: Formulas, known: Collection[str]
                 f"{reading.listed(others)} has no value; give it one with {reading.SETTING}, "
                 "or if it is the variable, call it x or r"
             )
-        formula = formulas.bound(formulas.adopted(parsed, "kinetic", known))
+        formula = formulas.bound(formulas.adopted(parsed, "kinetic", known), takes_deltas=False)
     check_positive(formula.bound, "kinetic", kinetic)
     return Stated(formula.bound, formula.text, formula.text, as_typed(kinetic, formula.text))
 
@@ -69,7 +69,7 @@ class Potential(General):
     default), "neumann", None, or a number c for ψ' = cψ. `parameters` gives a value to every name
     but the variable, and `kinetic`, `interval` and `ends` may use them too. In a radial formula the
     name l is the angular momentum `l`. A `kinetic` that is a formula in the variable means
-    H = -∇·κ∇ + V.
+    H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1).
 
     >>> import nonpoly
     >>> nonpoly.Potential("-Z e^(-r/10)/r", l=1, kinetic="1/2", parameters={"Z": 2})
@@ -117,7 +117,7 @@ class Potential(General):
             tree, values = formulas.adopted(parsed, "the potential", values), formulas.values
             if served:
                 angular.check_served(tree, other, values, served[0], l is not None, dim)
-            potential = formulas.bound(tree)
+            potential = formulas.bound(tree, takes_deltas=True)
         text = potential.text
         if scale is None:
             scale = _varying_kinetic(kinetic, formulas, known)
@@ -140,7 +140,8 @@ class Potential(General):
                 "-∇·κ∇ depends on the dimension"
             )
         if self.dim == 1 and variable == "r" and interval is None:
-            _check_unsigned("potential", formula, is_even(potential.bound))
+            is_central = all(delta.place == ZERO for delta in potential.deltas)
+            _check_unsigned("potential", formula, is_central and is_even(potential.bound))
             _check_unsigned("kinetic", kinetic, is_even(scale.tree))
         domain, pairs = read_domain(interval, ends, self.dim != 1, constants)
         self._check_radial_origin(domain)

@@ -1,7 +1,6 @@
 """Every kind of problem in the one form that the solver reads."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly
 
@@ -35,14 +34,8 @@ from nonpoly._problem import (
     SturmLiouville,
     coupling_of,
 )
+from nonpoly._problem.deltas import Delta as Delta
 from nonpoly._problem.domain import Domain
-
-
-class Delta(NamedTuple):
-    """The term strength·δ(x - place) of a potential. Both are constants."""
-
-    place: Tree
-    strength: Tree
 
 
 @dataclass(frozen=True)
@@ -91,12 +84,13 @@ def statement_of(problem: Problem) -> Statement:
     gamma = None if problem.dim == 1 else as_fmpq(problem.gamma)
     if isinstance(problem, General):
         statement = Statement(
-            problem._bound,
+            problem._regular,
             problem._kinetic,
             gamma,
             *problem._domain,
             problem._variable,
             weight=problem._weight,
+            deltas=problem._deltas,
             dim=problem.dim,
             no_flux=problem._no_flux(),
         )
@@ -126,6 +120,7 @@ def unbound_potential(problem: Oscillator | RationalPotential | Potential, name:
         raise InputError(f"{quoted(name)} is not a parameter of the problem; {held}")
     if isinstance(problem, Oscillator):
         return _oscillator_tree(problem, name)
+    check_schrodinger(problem, "a series")
     if name in problem._in_constants:
         raise InputError(f"{name} is also in kinetic, interval or ends, and only V may vary")
     return bind(problem._unbound, {key: tree for key, tree in problem._values if key != name})
@@ -137,6 +132,8 @@ def check_schrodinger(problem: Problem, method: str) -> Oscillator | RationalPot
         fault = "a SturmLiouville problem"
     elif isinstance(problem, Potential) and not is_constant(problem._kinetic):
         fault = "a kinetic that varies"
+    elif isinstance(problem, Potential) and problem._names_delta:
+        fault = "a potential with a delta"
     else:
         return problem
     raise InputError(f"{method} does not apply to {fault}; eigenvalue gives its levels")

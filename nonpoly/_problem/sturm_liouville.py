@@ -65,7 +65,7 @@ class SturmLiouville(General):
             raise InputError('interval must be given, such as (0, "pi") or ("-inf", "inf")')
         interval, ends = read_pairs(interval, ends)
         formulas = Formulas(values)
-        read = {name: formulas.read(formula, name, values) for name, formula in given.items()}
+        read = {name: formulas.read(x, name, values, name == "q") for name, x in given.items()}
         used = names_used([*given.values(), *(interval or ()), *(ends or ())], values)
         if unused := [name for name in values if name not in used]:
             raise InputError(f"p, q and w do not use {listed(unused)}, given with {SETTING}")

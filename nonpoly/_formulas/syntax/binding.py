@@ -23,7 +23,7 @@ from nonpoly._formulas.exact.tree import (
 )
 from nonpoly._formulas.functions import FUNCTIONS, switch_of
 from nonpoly._formulas.ranges.compiled import constant_ball
-from nonpoly._formulas.syntax.calls import check_extent, raised
+from nonpoly._formulas.syntax.calls import check_extent, is_delta, raised
 from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._numbers.inputs import check_parameter_size
 from nonpoly._numbers.precision import working_precision
@@ -191,6 +191,8 @@ def _highest_power(tree: Tree) -> fmpq:
 
 def bind(tree: Tree, values: Mapping[str, Tree]) -> Tree:
     """The folded tree with each name in `values` replaced. Any other name stays."""
-    result = check_extent(_Binder(values).fold(check_extent(tree)))
+    if delta := next(filter(is_delta, t.nodes(check_extent(tree))), None):
+        raise InputError(f"{_shown(delta)} is Dirac's delta, which may only be a term of V or q")
+    result = check_extent(_Binder(values).fold(tree))
     _highest_power(result)
     return result

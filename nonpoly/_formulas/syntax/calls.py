@@ -27,6 +27,10 @@ LISTED = " ".join(("sqrt", *FUNCTIONS, "min", "max", "where"))
 
 # These are functions only right before a bracket, and may be the names of parameters too.
 SOFT_NAMES = ("piecewise", "floor", "ceil", "ceiling", "mod", "modulo", "merge")
+# Dirac's is no function: a problem takes it out of the parsed tree, and binding refuses it. A call
+# keeps its spelling, so that its text reads back beside a parameter with one of the other two.
+DELTAS = ("delta", "δ", "DiracDelta")
+DELTA_DERIVATIVE = "a derivative of a delta is not supported"
 
 MOST_NODES = 2 * _limits.FORMULA_LENGTH
 # A switch repeats its arguments, so nested switches would otherwise double at every level.
@@ -52,6 +56,10 @@ def check_extent(tree: Tree, most: int = MOST_NODES) -> Tree:
         if not level:
             return tree
     raise InputError(f"written out, it is nested deeper than the limit of {_MOST_LEVELS} levels")
+
+
+def is_delta(node: Tree) -> bool:
+    return isinstance(node, Call) and node.function in DELTAS
 
 
 def minus(tree: Tree) -> Tree:
@@ -193,6 +201,10 @@ def function_named(name: str) -> str | None:
 
 
 def call(function: str, arguments: Sequence[Tree]) -> Tree:
+    if function in DELTAS and list(arguments[1:]) not in ([], [ZERO]):
+        raise InputError(f"{function} takes one argument; {DELTA_DERIVATIVE}")
+    if function in DELTAS:
+        return Call(function, arguments[0])
     counts, build = _BUILDERS[function]
     if function == "log" and len(arguments) == 2:
         raise InputError(

@@ -68,7 +68,7 @@ def _operation(expression: Any, kind: str, depth: int) -> Tree:
     if module.startswith("sympy.") and kind == "frac":
         return functions.modulo(_parts(expression, depth)[0], ONE)
     is_theirs = module.startswith(("sympy.functions.", "sympy.core.mod"))
-    if is_theirs and (name := functions.function_named(kind)):
+    if is_theirs and (name := kind if kind == "DiracDelta" else functions.function_named(kind)):
         return functions.call(name, _parts(expression, depth))
     if getattr(expression, "is_number", False):
         real(expression, "a constant")

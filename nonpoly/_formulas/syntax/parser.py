@@ -191,7 +191,7 @@ class Parser(Conditions):
         if token.kind == "function":
             return self._call(token, depth)
         if token.kind == "name":
-            return self._name(token.text), ()
+            return self._name(token), ()
         if token.text == "\\frac":
             return quotient(self._braces(depth), self._braces(depth)), ()
         self._opening_bars.add(token.place)
@@ -228,7 +228,27 @@ class Parser(Conditions):
         )
         return _number(token.text), (edge,)
 
-    def _name(self, name: str) -> Tree:
+    def _check_named_delta(self, token: Token) -> None:
+        """A parameter or variable called delta, where Dirac's may be meant."""
+        name, stream = token.text, self._stream
+        if self._next.text in ("'", "\N{PRIME}"):
+            raise InputError(calls.DELTA_DERIVATIVE)
+        if self._next.text not in CLOSING:
+            return
+        dirac = "DiracDelta(...) for Dirac's delta"
+        free = {k.text for k in stream.tokens if k.kind == "name"} - self._known
+        if name in free and len(free) > 1:
+            raise ambiguous(f"{name}, as a name and before a bracket,", f"{name}*(...)", dirac)
+        first = stream.after(self._next)
+        is_alone = first.text in free - {name} and stream.after(first).text in CLOSING.values()
+        before = stream.before(token)
+        is_repeated = (stream.before(before) if before.text == "*" else before).text == name
+        if is_alone or is_repeated:
+            self._doubt(f"the product {name}*(...)", dirac)
+
+    def _name(self, token: Token) -> Tree:
+        if (name := token.text) in calls.DELTAS:
+            self._check_named_delta(token)
         is_call = self._next.text in CLOSING and not self._next.spaced
         if is_call and name[1:] and name not in self._known:
             raise InputError(

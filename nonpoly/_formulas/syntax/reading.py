@@ -12,7 +12,7 @@ from nonpoly._errors import InputError, quoted, warn_of_reading
 from nonpoly._formulas.exact.collecting import collected
 from nonpoly._formulas.exact.tree import PI, Call, Constant, Name, Number, Tree, X, nodes
 from nonpoly._formulas.syntax.binding import bind
-from nonpoly._formulas.syntax.calls import check_extent, function_named
+from nonpoly._formulas.syntax.calls import DELTAS, check_extent, function_named
 from nonpoly._formulas.syntax.from_sympy import from_sympy, is_huge, symbol_name
 from nonpoly._formulas.syntax.joints import doubt
 from nonpoly._formulas.syntax.parser import Parser
@@ -106,7 +106,7 @@ def names_in(text: str, known: Collection[str] = ()) -> tuple[str, ...]:
         tokens = tokenize(text, known).tokens
     except InputError:
         return ()
-    return tuple(dict.fromkeys(token.text for token in tokens if token.kind == "name"))
+    return tuple(dict.fromkeys(k.text for k in tokens if k.kind == "name" or k.text in DELTAS))
 
 
 def listed(names: Collection[str]) -> str:

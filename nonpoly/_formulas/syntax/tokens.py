@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
-from nonpoly._formulas.syntax.calls import SOFT_NAMES, function_named
+from nonpoly._formulas.syntax.calls import DELTAS, SOFT_NAMES, function_named
 from nonpoly._formulas.syntax.spelling import FORTRAN_WORD, MINUS, RAISED, plain
 
 GREEK = dict(
@@ -157,6 +157,8 @@ def _tokens_of(
     is_soft = word.lower() in SOFT_NAMES and (member or word not in known)
     if is_soft and match.string[match.end() :].lstrip("\0")[:1] in CLOSING:
         return [Token("function", function_named(word) or word.lower(), word)]
+    if member == "DiracDelta":
+        return [Token("function", member, word)]
     if member:
         if (token := _word(EULER_SIGN if member in ("e", "E") else member)).kind == "name":
             raise InputError(f"unknown function or constant {quoted(typed)}")
@@ -186,6 +188,14 @@ def _with_fortran_numbers(text: str, known: Collection[str], is_constant: bool) 
     return re.sub(_FORTRAN, marked, text.replace("\x01", "\x02"))
 
 
+def _with_deltas(tokens: list[Token], known: Collection[str], has_heading: bool) -> list[Token]:
+    """delta before a bracket is Dirac's, unless it is a parameter or could be the variable."""
+    free = [token for token in tokens if token.kind == "name" and token.text not in known]
+    bare = {k.text for k in free if k.text not in DELTAS or tokens[k.place + 1].text not in CLOSING}
+    called = {k.text for k in free} - bare if bare or has_heading else ()
+    return [k._replace(kind="function") if k.text in called else k for k in tokens]
+
+
 def tokenize(typed: str, known: Collection[str] = (), is_constant: bool = False) -> Stream:
     """`known` holds the parameters, so that LaTeX's e^{-ar} can be read as a product."""
     if len(typed) > _limits.FORMULA_LENGTH:
@@ -203,6 +213,7 @@ def tokenize(typed: str, known: Collection[str] = (), is_constant: bool = False)
             brackets += [len(tokens) - 1] * (token.text in CLOSING)
             gap = ""
     tokens.append(Token("symbol", "", "", "", len(tokens)))
+    tokens = _with_deltas(tokens, {*known, *declared}, bool(declared))
     is_mathematica = any(
         token.kind == "function" and token.typed[0].isupper() and after.text == "["
         for token, after in pairwise(tokens)
