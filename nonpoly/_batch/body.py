@@ -12,6 +12,7 @@ from nonpoly._batch.search import FORMULA, Place
 from nonpoly._batch.sections import Sections, Setting
 from nonpoly._batch.settings import Conventions
 from nonpoly._errors import InputError, quoted
+from nonpoly._problem.building import COEFFICIENTS
 from nonpoly._sheets.grid import Line
 
 _LOOSE = re.compile(r"\b([^\W\d]\w*)(?: is|:)? [-+]?[0-9][0-9.]*")  # as in `l 1` or `l is 1`
@@ -54,6 +55,7 @@ class Body:
             for k, heading in enumerate(map(read_heading, self.header))
             if heading.role in ("potential", "parameters")
             or heading.is_v_of_x
+            or self.conventions.coefficient(heading)
             or self.header[k] in named
         ]
 
@@ -64,7 +66,7 @@ class Body:
         }
         names = {meaning(name) for cell in cells for name in NAME.findall(cell)} - {"x", "r", "e"}
         return {
-            *filter(self.conventions.sets, SETTINGS),
+            *filter(self.conventions.sets, (*SETTINGS, *COEFFICIENTS)),
             *map(meaning, self.conventions.parameters),
             *names,
         }
@@ -79,13 +81,16 @@ class Body:
             heading = read_heading(text)
             own |= {heading.role or "", meaning(heading.name)} - {"n" * (heading.name == "N")}
             own |= set() if self.conventions.states(text) else set(map(meaning, heading.settings))
+            own |= {self.conventions.coefficient(heading) or ""}
             own |= {"n"} if heading.level else set()
             own |= {"n", "l"} if heading.label or heading.names_states else set()
         return own
 
     def _set(self, found: dict[str, str | None], position: int, text: str) -> None:
         where = f"{self.place.grid.unit} {self.source[position].number}"
-        for name, value in found.items():
+        for name, stated in found.items():
+            # In prose nothing marks where a formula ends: p = 2 exp(x) would be taken as 2.
+            value = None if self.conventions.is_sturm and name in COEFFICIENTS else stated
             is_new = value and not read_heading(name).is_energy
             if is_new or meaning(name) in (*self._known, *self.sections.in_force):
                 fault = f"cannot read one value of {name} in {where}, {quoted(text)}"
@@ -118,7 +123,8 @@ class Body:
     def _is_idle(self, key: str, value: str | None) -> bool:
         """Whether a setting only repeats an option or a default, and so needs no column."""
         is_radial = "r" in NAME.findall(self._options.get("potential", "r")) and not self._texts
-        usual = DEFAULTS | ({"dim": "3"} if is_radial else {}) | self._options
+        usual = DEFAULTS | ({"dim": "3"} if is_radial else {})
+        usual |= (COEFFICIENTS if self.conventions.is_sturm else {}) | self._options
         return key in usual and value_of(value or "") == value_of(usual[key])
 
     def read_title(self, text: str, position: int) -> None:

@@ -11,7 +11,7 @@ from nonpoly._batch.claims import is_no_claim
 from nonpoly._batch.headings import COUPLINGS, spelling
 from nonpoly._batch.numbering import COUNTED
 from nonpoly._batch.prose import value_of
-from nonpoly._batch.roles import Layout, formula_names
+from nonpoly._batch.roles import Layout, names_of
 from nonpoly._batch.sections import Row
 from nonpoly._batch.settings import Conventions
 from nonpoly._batch.sheet import Sheet
@@ -76,7 +76,14 @@ def _columns_to_fill(
     ):
         formula = cell(above, "potential")
     needed, foreign = (("potential",), COUPLINGS) if formula else (("lam", "g"), ("potential",))
-    names = set(map(spelling, formula_names(formula, layout.known)))
+    formulas = [formula]
+    if conventions.is_sturm:  # p, q and w have defaults
+        rows = (cells, above) if conventions.fill_down else (cells,)
+        formulas = [
+            next(filter(None, (cell(row, role) for row in rows)), given.get(role, ""))
+            for role in conventions.formula_roles
+        ]
+    names = set(map(spelling, names_of(formulas, layout.known)))
     if conventions.fill_down:
         chosen = [role for role in roles if role not in foreign]
     else:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from nonpoly._batch.rows import Job, RowReader
 from nonpoly._batch.settings import Conventions
+from nonpoly._problem.building import NOT_FOR_STURM
 from nonpoly._sheets.grid import clean
 
 # Weights. Together they may come to ALONE, which keeps the search short and chance matches rare.
@@ -95,6 +96,8 @@ def mix_ups(
         *_columns(reader, jobs, may_claim and not reader.conventions.claims),
         *_conventions(reader.conventions, jobs, has_claims),
     ]
+    if reader.conventions.is_sturm:
+        found = [x for x in found if x.settles.isdisjoint(NOT_FOR_STURM) and x.field != "principal"]
     for chosen in combinations([x for x in found if size == 1 or x.weight < ALONE], size):
         settled = [thing for mix_up in chosen for thing in mix_up.settles]
         is_light = sum(mix_up.weight for mix_up in chosen) <= ALONE

@@ -3,17 +3,23 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
+from itertools import chain, islice
+from typing import Any
 
 from nonpoly._batch.entries import Entries
 from nonpoly._batch.headings import read_heading, spelling
 from nonpoly._batch.ledger import Read
 from nonpoly._batch.rows import PAIRS, Job, RowReader
 from nonpoly._batch.sheet import numbered
-from nonpoly._errors import quoted
+from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._formulas.syntax.reading import names_in
 from nonpoly._numbers.decimals import as_fraction
+from nonpoly._problem import Problem
+from nonpoly._problem.building import COEFFICIENTS, equation_of
 from nonpoly._sheets.grid import Stored, clean
+from nonpoly._solver.choices import conditions_taken
 
 _NEAR_MISSES = {
     **dict.fromkeys(("d", "dims"), "dim"),
@@ -21,6 +27,11 @@ _NEAR_MISSES = {
     **dict.fromkeys(("m", "mu", "μ"), "mass"),
     **dict.fromkeys(("kappa", "κ"), "kinetic"),
 }
+_STURM_MISSES = {
+    **{name: role for name, role in _NEAR_MISSES.items() if role == "n"},
+    **dict.fromkeys(("r", "rho", "ρ", "weight"), "w"),
+}
+_PROBLEMS_ASKED = 200  # to classify an end takes some milliseconds
 _DOUBLE_DIGITS = 17  # enough to tell any two doubles apart
 
 
@@ -61,10 +72,15 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
     stated |= {"mass", "kinetic"} if stated & {"mass", "kinetic"} else set()
     stated |= {"n"} if "state" in stated else set()
     stated |= {"dim"} if "gamma" in stated else set()
+    misses = _STURM_MISSES if reader.conventions.is_sturm else _NEAR_MISSES
     for k, heading in enumerate(map(read_heading, header)):
-        role = _NEAR_MISSES.get(
-            re.sub(r"(?i)[ _]?(?:no|num(?:ber)?)\.?$", "", heading.name).lower()
-        )
+        role = misses.get(re.sub(r"(?i)[ _]?(?:no|num(?:ber)?)\.?$", "", heading.name).lower())
+        is_idle = k in ignored and heading.name in COEFFICIENTS and not reader.conventions.is_sturm
+        if is_idle and any("x" in names_in(x) for x in reader.sheet.cells(k)[:50]):
+            yield (
+                f"the column {quoted(header[k])} is not taken as a Sturm-Liouville coefficient, "
+                "since the table states a potential; --p, --q or --w asks for that reading"
+            )
         is_open = k in ignored or (role == "mass" and k in layout.parameters.values())
         if role and is_open and role not in stated:
             name = heading.name if heading.name.isidentifier() else str(k + 1)
@@ -81,8 +97,7 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
             yield f"--set {name} counts only where its column is empty"
 
 
-def _assumed(job: Job) -> Iterator[str]:
-    given, problem = job.given, job.task.problem
+def _assumed_schrodinger(given: dict[str, Any], problem: Problem) -> Iterator[str]:
     if "kinetic" not in given:
         yield "kinetic = ħ²/2m = 1"
     if not given.keys() & {"potential", "B"}:
@@ -93,8 +108,16 @@ def _assumed(job: Job) -> Iterator[str]:
         yield f"dim = {problem.dim}{radius}"
     if problem.dim != 1 and not given.keys() & {"l", "gamma"}:
         yield "l = 0"
+
+
+def _assumed(job: Job) -> Iterator[str]:
+    given, problem = job.given, job.task.problem
+    if given.keys() & COEFFICIENTS.keys():
+        yield from (f"{name} = {x}" for name, x in COEFFICIENTS.items() if name not in given)
+    else:
+        yield from _assumed_schrodinger(given, problem)
     if "interval" in given and "ends" not in given:
-        yield "ψ = 0 at the ends"
+        yield "the principal solution at the ends" if equation_of(problem) else "ψ = 0 at the ends"
     if "n" not in given:
         yield "the ground level"
 
@@ -126,6 +149,24 @@ def _defaults(reader: RowReader, entries: Entries, jobs: Read) -> Iterator[str]:
                 f"{quoted(sheet.header[k])} is empty in {numbered(sheet.unit, later)} and takes "
                 "its default; --fill-down would repeat the cell above"
             )
+
+
+def _equations(unit: str, jobs: Read) -> Iterator[str]:
+    """What is solved where that is not Schrödinger's equation, and the conditions chosen for it."""
+    lines: dict[Problem, list[int]] = defaultdict(list)
+    for entry, job in jobs:
+        lines[job.task.problem].append(entry.line.number)
+    yield from (f"the equation is {x.text}" for x in dict.fromkeys(map(equation_of, lines)) if x)
+    taken: dict[str, dict[str, list[int]]] = defaultdict(dict)  # the lines, by choice and place
+    for problem in islice(lines, _PROBLEMS_ASKED):
+        with suppress(InputError, PrecisionError):  # its rows will say so
+            for place, verb, choice in (x.partition(" admits ") for x in conditions_taken(problem)):
+                taken[verb + choice].setdefault(place, []).extend(lines[problem])
+    for choice, places in taken.items():
+        end = " or ".join(places) if len(places) < 3 else "an end"
+        yield f"{numbered(unit, sorted(chain(*places.values())))}: {end}{choice}"
+    if taken and len(lines) > _PROBLEMS_ASKED:
+        yield "in later rows too, an end with no condition takes the principal solution"
 
 
 def _is_whole_double(job: Job) -> bool:
@@ -166,4 +207,5 @@ def reading_remarks(
     yield from reader.sheet.remarks
     yield from _columns(reader, jobs, left)
     yield from _defaults(reader, entries, jobs)
+    yield from _equations(reader.sheet.unit, jobs)
     yield from _claims(reader, jobs)

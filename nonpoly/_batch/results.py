@@ -121,7 +121,8 @@ class Results:
             row: dict[str, Cell] = {sheet.unit: entry.line.number}
             if job := jobs.get(position):
                 row |= problem_cells(job.task.problem, as_typed=True)
-                row |= {"kinetic": row.get("kinetic", "1"), "n": job.task.n}
+                row |= {} if "w" in row else {"kinetic": row.get("kinetic", "1")}
+                row["n"] = job.task.n
                 if job.claim and entry.claim:
                     row["column"] = " .. ".join(sheet.header[k] for k in entry.claim.positions)
                     row["claim"] = _claim_text(job.claim)

@@ -1,12 +1,14 @@
 """Which column of a sheet is taken for what."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain
 
 from nonpoly._batch.claim_columns import ClaimColumn, claim_columns, found_claims
 from nonpoly._batch.claims import is_number
+from nonpoly._batch.coefficients import coefficient_columns, sturm_roles
 from nonpoly._batch.headings import (
     ALIASES,
     ROLES,
@@ -27,6 +29,7 @@ from nonpoly._batch.settings import Conventions, option_constants
 from nonpoly._batch.sheet import Sheet
 from nonpoly._errors import InputError, quoted, reading_warnings_to
 from nonpoly._formulas.syntax.reading import names_in, parse
+from nonpoly._problem.building import COEFFICIENTS
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.grid import clean
 
@@ -56,7 +59,7 @@ class Layout:
 
 
 @lru_cache(maxsize=1024)
-def formula_names(formula: str, known: tuple[str, ...]) -> tuple[str, ...]:
+def _formula_names(formula: str, known: tuple[str, ...]) -> tuple[str, ...]:
     """The names of a formula, but for an x or r that must be its variable."""
     if not re.search(r"[^\W\drx]", formula):
         return ()
@@ -67,6 +70,10 @@ def formula_names(formula: str, known: tuple[str, ...]) -> tuple[str, ...]:
         names = names_in(formula)
     variable = next((name for name in ("x", "r") if name in names), None)
     return tuple(name for name in names if name != variable)
+
+
+def names_of(formulas: Iterable[str], known: tuple[str, ...]) -> list[str]:
+    return [name for formula in formulas for name in _formula_names(formula, known)]
 
 
 def _position(header: list[str], text: str, option: str) -> list[int]:
@@ -126,9 +133,30 @@ def _roles(header: list[str], free: list[int], parameters: Collection[int]) -> d
     return roles
 
 
-def _check_complete(sheet: Sheet, stated: set[str]) -> None:
-    if "potential" not in stated and (missing := [x for x in ("lam", "g") if x not in stated]):
-        family = ", or a formula in the columns' names with --potential" if missing[1:] else ""
+def _formulas(
+    sheet: Sheet, free: list[int], named: dict[str, int], conventions: Conventions
+) -> set[str]:
+    """Those of the options and of every row."""
+    if conventions.is_sturm:
+        found = coefficient_columns(sheet.header, free, conventions).values()
+        columns = [*chain(*found), *(named[name] for name in COEFFICIENTS if name in named)]
+    else:
+        column = named.get("potential", _roles(sheet.header, free, free).get("potential"))
+        columns = [] if column is None else [column]
+    cells = {clean(line.cells[k]) for line in sheet.lines for k in columns}
+    return cells | {conventions.given.get(role, "") for role in conventions.formula_roles}
+
+
+def _check_complete(sheet: Sheet, stated: set[str], conventions: Conventions) -> None:
+    if conventions.is_sturm:
+        if not stated & {"interval", "xmin", "xmax"}:
+            raise InputError(
+                "p, q and w need an interval: give --interval, or the columns a and b (xmin and "
+                "xmax, if a or b is a parameter)"
+            )
+    elif "potential" not in stated and (missing := [x for x in ("lam", "g") if x not in stated]):
+        family = ", or a formula in the columns' names with --potential or with --p, --q and --w"
+        family *= len(missing) > 1
         raise InputError(
             f"the table has no column {' or '.join(missing)}; give "
             f"{' and '.join(f'--{name}' for name in missing)}{family}, or name the column as in "
@@ -219,16 +247,15 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     )
     sizes = [k for k in free if headings[k].name == "N" and has_dim and has_level]
 
-    column = named.get("potential", _roles(header, free, free).get("potential"))
-    formulas = {clean(line.cells[column]) for line in sheet.lines} if column is not None else set()
+    formulas = _formulas(sheet, free, named, conventions)
+    all_roles = (*ROLES, *COEFFICIENTS) if conventions.is_sturm else ROLES
     candidates = {heading.name: k for k, heading in enumerate(headings) if k not in claimed}
     settings = [name for heading in headings for name in heading.settings]
     known = (*candidates, *settings, *named, *given.get("parameters", ()))
     known = tuple(
         name for name in known if name.isidentifier() and name not in ("x", "r", "E", "e")
     )
-    formulas.add(given.get("potential", ""))
-    names = frozenset(name for text in formulas for name in formula_names(text, known))
+    names = frozenset(names_of(formulas, known))
     names |= names_used(option_constants(conventions), known)
     spellings = set(map(spelling, names))
     chosen = set(map(spelling, conventions.columns))
@@ -239,10 +266,10 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     for name, k in named.items():
         if spelling(name) in spellings:
             parameters[spelling(name)] = k
-        elif name not in ROLES:
+        elif name not in all_roles:
             raise InputError(
                 f"--column: {quoted(name)} is neither a parameter of the formula nor one of "
-                f"{', '.join(ROLES)}"
+                f"{', '.join(all_roles)}"
             )
 
     unnamed = [k for k in free if headings[k].role not in conventions.columns and k not in sizes]
@@ -252,19 +279,23 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     roles = {role: k for role, k in roles.items() if k not in in_kinetic}
     if "potential" in given:  # G is then a term value, and not the oscillator's g
         roles = {role: k for role, k in roles.items() if headings[k].name != "G"}
-    roles |= {role: k for role, k in named.items() if role in ROLES}
+    roles |= {role: k for role, k in named.items() if role in all_roles}
+    if conventions.is_sturm:
+        roles = sturm_roles(header, free, roles, parameters.values(), conventions)
     if roles.get("n") in set(free) - set(parameters.values()):
         check_index(sheet, roles["n"], levels, {*roles, *(has_dim if levels else ())})
     rest = [k for k in free if k not in (*roles.values(), *parameters.values())]
     stated = {*roles, *given, *conventions.columns, *["n"] * bool(levels or conventions.in_order)}
     if any(spelling(headings[k].name) == "nr" for k in rest) and "n" not in conventions.columns:
         stated -= set() if conventions.principal else {"n"}  # beside n_r, n is the principal number
-    roles |= quantum_numbers(sheet, rest, stated | ({"l"} if given.get("dim") == "1" else set()))
+    is_line = given.get("dim") == "1" or conventions.is_sturm
+    roles |= quantum_numbers(sheet, rest, stated | ({"l"} if is_line else set()))
     is_doubled = any(heading.has_two_indices for heading in headings)
     rest = [k for k in rest if k not in roles.values() and not (is_doubled and headings[k].level)]
     groups: list[tuple[int, ...]] = [(k,) for k in dict.fromkeys(claimed)]
-    groups = groups or list(found_claims(sheet, rest, names))
-    claims = claim_columns(sheet, groups, names, is_doubled or bool(roles.keys() & {"n", "state"}))
+    varied = names.union(COEFFICIENTS if conventions.is_sturm else ())  # as in E (w = 2)
+    groups = groups or list(found_claims(sheet, rest, varied))
+    claims = claim_columns(sheet, groups, varied, is_doubled or bool(roles.keys() & {"n", "state"}))
     _check_sides(header, claims, {*roles.values(), *parameters.values()})
     own = {*roles, *parameters, *given, *given.get("parameters", ()), *conventions.columns}
     for claim in claims:
@@ -279,6 +310,7 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
             "says of what; head them as in n=0, or pass --in-order. A table with a quantity in "
             "each row must be transposed"
         )
-    _check_complete(sheet, {*roles, *given, *(name for claim in claims for name in claim.fixed)})
+    fixed = (name for claim in claims for name in claim.fixed)
+    _check_complete(sheet, {*roles, *given, *fixed}, conventions)
     is_principal, first = counting(sheet, roles.get("state"), claims)
     return Layout(roles, parameters, claims, names, known, frozenset(twins), is_principal, first)

@@ -11,16 +11,17 @@ from flint import fmpq
 
 from nonpoly import _limits
 from nonpoly._batch.claims import Claimed, numbers_in, read_claim
+from nonpoly._batch.coefficients import is_formula
 from nonpoly._batch.entries import Entry
 from nonpoly._batch.headings import COUPLINGS, spelling, state_label
-from nonpoly._batch.roles import Layout, formula_names
+from nonpoly._batch.roles import Layout, names_of
 from nonpoly._batch.settings import Conventions, option_constants
 from nonpoly._batch.sheet import Sheet
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.reading import names_in, read_constant, read_parameters
 from nonpoly._numbers.inputs import digit_count, exact, integer, parameter
-from nonpoly._problem.building import build_problem, constants_of, read_settings
+from nonpoly._problem.building import COEFFICIENTS, build_problem, constants_of, read_settings
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.grid import clean
 from nonpoly._sheets.numbers import Marks, unmarked, whole
@@ -121,13 +122,23 @@ class RowReader:
         cells = {line.cells[k] for line in self.sheet.lines if not line.fault for k in columns}
         return {*self.layout.names, *(x for cell in cells for x in names_in(unmarked(cell)))}
 
+    def _formulas(self, given: dict[str, Any]) -> list[str]:
+        return [given[role] for role in self.conventions.formula_roles if given.get(role)]
+
+    def _value(self, cell: str, role: str) -> str:
+        """A cell that varies is read as a potential is, and any other as a number."""
+        varies = role == "kinetic" and {"x", "r"} & set(names_in(cell))
+        if varies or (role in COEFFICIENTS and is_formula(cell)):
+            return self.marks.formula(cell, role)
+        return self.marks.value(cell, role)
+
     def _parameters(
-        self, formula: str, cells: list[str], fixed: dict[str, str], options: dict[str, Any]
+        self, formulas: list[str], cells: list[str], fixed: dict[str, str], options: dict[str, Any]
     ) -> tuple[dict[str, str], dict[int, str]]:
         """Their values, and their columns. Takes what it uses out of `fixed` and `options`."""
-        layout, names = self.layout, (*formula_names(formula, self.layout.known), *self._in_options)
+        layout, names = self.layout, (*names_of(formulas, self.layout.known), *self._in_options)
         found = dict(options.pop("parameters", {}))
-        if formula and "parameters" in layout.roles:
+        if formulas and "parameters" in layout.roles:
             found |= read_settings(unmarked(cells[layout.roles["parameters"]]) or None)
         columns = {}
         for name in names:
@@ -144,7 +155,8 @@ class RowReader:
                 is_role = key in _ALWAYS_ROLES and not names_used([options.get("kinetic")], [name])
                 text = fixed[key] if is_role else fixed.pop(key)
                 found[name] = self.marks.value(text, name)
-            if column is not None and name not in found and {"x", "r"} & set(names_in(formula)):
+            has_variable = any({"x", "r"} & set(names_in(formula)) for formula in formulas)
+            if column is not None and name not in found and has_variable:
                 raise InputError(f"the cell of {name} is empty; fill it, or pass --set {name}=…")
         return found, columns
 
@@ -175,9 +187,11 @@ class RowReader:
         spent: dict[int, str] = {}
         if "potential" in roles:
             values["potential"] = self.marks.formula(cells[roles["potential"]])
-        formula = values.get("potential", options.get("potential", ""))
-        if formula or self._in_options:
-            values["parameters"], spent = self._parameters(formula, cells, fixed, options)
+        for name in roles.keys() & COEFFICIENTS.keys():
+            values[name] = self._value(cells[roles[name]], name)
+        formulas = self._formulas(options | values)
+        if formulas or self._in_options:
+            values["parameters"], spent = self._parameters(formulas, cells, fixed, options)
             # The l of l*(l+1)/r^2 must not count twice, nor the g of a formula be the paper's.
             twice = {*_ALWAYS_ROLES, *self.conventions.columns}
             for role, k in list(roles.items()):
@@ -193,11 +207,11 @@ class RowReader:
         uses |= {(k, f"the parameter {name}") for k, name in spent.items()}
         for name in texts.keys() & PAIRS.keys():
             texts |= dict(zip(PAIRS[name], _pair(texts[name], name), strict=True))
-        values |= {x: self.marks.value(text, x) for x, text in texts.items() if x not in _TEXTS}
+        values |= {x: self._value(text, x) for x, text in texts.items() if x not in _TEXTS}
         if "state" in texts:
             values |= self._labelled(texts["state"], options | values)
         for name in values.keys() & {*COUPLINGS, "gamma"}:
-            if name == "gamma" or not formula:
+            if name == "gamma" or not formulas:
                 exact(values[name], name)  # in a cell, anything but a number is likely a slip
         if values.keys() & _ALWAYS_ROLES:
             options.pop("kinetic", None)
@@ -207,7 +221,7 @@ class RowReader:
     def _used_parameters(self, given: dict[str, Any], cells: list[str]) -> dict[str, str]:
         """Without those that only other rows use. One that nothing uses stays, to be refused."""
         found, column = given.get("parameters", {}), self.layout.roles.get("parameters")
-        used = {*formula_names(given.get("potential", ""), self.layout.known)}
+        used = {*names_of(self._formulas(given), self.layout.known)}
         if found.keys() - used:
             used |= names_used(constants_of(given), found)
             if column is not None:
@@ -224,6 +238,8 @@ class RowReader:
                 "a cell that holds the delimiter, such as a decimal comma, must be quoted"
             )
         given, uses = self._stated(entry)
+        if conventions.is_sturm and not self._formulas(given):
+            raise InputError("the row gives none of p, q and w; --fill-down repeats the row above")
         given |= {name: whole(given[name], name) for name in _INTEGERS if name in given}
         if given.keys() & PAIRS["interval"]:
             if not given.keys() >= set(PAIRS["interval"]):

@@ -46,7 +46,8 @@ def _places(grid: Grid, conventions: Conventions) -> list[Place]:
         x.text for x in grid.dropped[:3]
     ]
     known = {meaning(name) for text in texts if "=" in text for name in settings_in(text)}
-    known = known - {"potential"} | {*conventions.given, *conventions.columns}
+    formulas = {"potential", *conventions.formula_roles}
+    known = known - formulas | {*conventions.given, *conventions.columns}
     places = []
     for position, line in enumerate(grid.top):
         found, settings = set(), set()
@@ -54,14 +55,16 @@ def _places(grid: Grid, conventions: Conventions) -> list[Place]:
             heading = read_heading(cell)
             is_named = heading.name in named and not is_number(cell)
             is_parameter = spelling(heading.name) in conventions.parameters
-            if heading.role or heading.is_energy or is_named or is_parameter:
+            if coefficient := conventions.coefficient(heading):
+                found.add(coefficient)
+            elif heading.role or heading.is_energy or is_named or is_parameter:
                 found.add(heading.role or heading.name)
             elif heading.is_v_of_x:
                 found.add("potential")
             elif not is_comment(line) and any(map(conventions.sets, heading.settings)):
                 settings |= set(map(spelling, heading.settings))
         if names := found | settings:
-            is_complete = {"lam", "g"} <= known | names or "potential" in known | names
+            is_complete = {"lam", "g"} <= known | names or bool(formulas & (known | names))
             places.append(Place(grid, position, is_complete, len(names), not found))
     return places
 
@@ -167,8 +170,8 @@ def find_table(
         return place, _others(place, grids, remarks)
     raise InputError(
         "found no header: a line must name the columns lam (or λ, lambda) and g, or potential, or "
-        "the parameters of --potential; columns with no heading are named by number, as in "
-        "--column g=2, and --in-order takes a bare list as the levels 0, 1, 2, …"
+        "the parameters of --potential, or p, q and w; columns with no heading are named by "
+        "number, as in --column g=2, and --in-order takes a bare list as the levels 0, 1, 2, …"
         + "".join(f"; {remark}" for remark in remarks)
     )
 

@@ -6,9 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from nonpoly._batch.headings import COUPLINGS, SETTINGS, meaning, read_heading, spelling
+from nonpoly._batch.headings import COUPLINGS, SETTINGS, Heading, meaning, read_heading, spelling
 from nonpoly._formulas.syntax.reading import names_in
-from nonpoly._problem.building import constants_of
+from nonpoly._problem.building import COEFFICIENTS, NOT_FOR_STURM, constants_of
 
 
 @dataclass(frozen=True)
@@ -28,17 +28,29 @@ class Conventions:
     table: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    is_sturm: bool = False  # p, q and w state the problem, and no potential does
+
+    @property
+    def formula_roles(self) -> tuple[str, ...]:
+        return tuple(COEFFICIENTS) if self.is_sturm else ("potential",)
+
+    def coefficient(self, heading: Heading) -> str | None:
+        name = heading.name.lower()
+        return name if self.is_sturm and name in COEFFICIENTS else None
 
     @cached_property
     def parameters(self) -> set[str]:
         """The names in the options' formulas, by their `spelling`."""
-        texts = [self.given.get("potential", ""), *option_constants(self)]
+        texts = [*(self.given.get(x, "") for x in self.formula_roles), *option_constants(self)]
         return {spelling(name) for text in texts for name in names_in(text)} - {"x", "r"}
 
     def sets(self, name: str) -> bool:
         """Whether `name = 1` would change the problem. Letter case counts, as N is not n."""
-        is_foreign = "potential" in self.given and meaning(name) in COUPLINGS
-        return (meaning(name) in SETTINGS and not is_foreign) or spelling(name) in self.parameters
+        if self.is_sturm:
+            own = SETTINGS.union(COEFFICIENTS).difference(NOT_FOR_STURM)
+        else:
+            own = SETTINGS.difference(COUPLINGS if "potential" in self.given else ())
+        return meaning(name) in own or spelling(name) in self.parameters
 
     def states(self, text: str) -> bool:
         """Whether a column with this heading is part of the problem."""
@@ -48,6 +60,7 @@ class Conventions:
             heading.role not in (None, "E")
             or heading.names_states
             or is_named
+            or bool(self.coefficient(heading))
             or self.sets(heading.name)
         )
 

@@ -11,7 +11,7 @@ from nonpoly._cli import options
 from nonpoly._cli.printing import example
 from nonpoly._errors import InputError, quoted
 from nonpoly._output.formats import FORMATS
-from nonpoly._problem.building import read_settings
+from nonpoly._problem.building import COEFFICIENTS, check_sturm_options, read_settings
 
 _VALUES = ("lam", "g", "B", "potential", "dim", "l", "gamma", "n", "kinetic", "interval", "ends")
 
@@ -36,7 +36,7 @@ def _columns(texts: tuple[str, ...], claims: list[str]) -> dict[str, str]:
 
 def _conventions(arguments: dict[str, Any]) -> Conventions:
     """Takes its own out of `arguments`."""
-    values = {name: arguments.pop(name) for name in _VALUES}
+    values = {name: arguments.pop(name) for name in (*_VALUES, *COEFFICIENTS)}
     given = {
         name: str(value) if isinstance(value, int) else value
         for name, value in values.items()
@@ -47,7 +47,9 @@ def _conventions(arguments: dict[str, Any]) -> Conventions:
     claims = list(arguments.pop("claims"))
     columns = _columns(arguments.pop("columns"), claims)
     rest = {x.name: arguments.pop(x.name) for x in fields(Conventions) if x.name in arguments}
-    return Conventions(given, columns, tuple(claims), **rest)
+    if is_sturm := bool(given.keys() & COEFFICIENTS.keys()):
+        check_sturm_options(given)
+    return Conventions(given, columns, tuple(claims), is_sturm=is_sturm, **rest)
 
 
 @click.command(
@@ -55,10 +57,11 @@ def _conventions(arguments: dict[str, Any]) -> Conventions:
 
 FILE is CSV, columns of text, Markdown, a TeX table, .xlsx, .ods or JSON. Its columns are lam and g,
 or potential, or the parameters of --potential; and optionally B, dim, l, gamma, n, kinetic (or
-mass and hbar) and digits. An option gives the value for a column that the file lacks. Claimed
-values stand under E, or under headings such as E_var or E0, E1, E2. Other columns are kept.
+mass and hbar) and digits. Or they are p, q and w, with the interval under a and b. An option gives
+the value for a column that the file lacks. Claimed values stand under E, or under headings such as
+E_var or E0, E1, E2. Other columns are kept.
 
-{options.HAMILTONIAN_HELP}""",
+{options.EQUATIONS_HELP}""",
     short_help="Solve or check each row of a table.",
     epilog=example(
         "batch problems.csv --digits 30 --out levels.csv\nbatch problems.csv --dim 1 --difference"
@@ -67,6 +70,7 @@ values stand under E, or under headings such as E_var or E0, E1, E2. Other colum
 @click.argument("file", type=click.Path(allow_dash=True, dir_okay=False, path_type=Path))
 @options.oscillator_options
 @options.potential_option
+@options.sturm_options
 @options.general_options
 @click.option("--n", metavar="INDEX", help="The level.  [default: the lowest]")
 @click.option(

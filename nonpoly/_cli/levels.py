@@ -11,7 +11,7 @@ from nonpoly import _limits
 from nonpoly._cli import options
 from nonpoly._cli.lists import combinations, too_many
 from nonpoly._cli.printing import example, print_table
-from nonpoly._cli.stating import levels_below, stated_cells
+from nonpoly._cli.stating import levels_below, say_assumptions, stated_cells
 from nonpoly._errors import InputError, PrecisionError
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, integer
@@ -20,13 +20,13 @@ from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
 from nonpoly._parallel.pool import as_finished
 from nonpoly._problem import Problem
-from nonpoly._problem.building import assumptions, build_problem
+from nonpoly._problem.building import build_problem
 from nonpoly._solver.levels import stream_levels
 from nonpoly._solver.relative import level_of
 from nonpoly._solver.sweep import Task, local_workers
 
 _GEOMETRY = ("dim", "l", "gamma", "interval", "ends")
-_ORDER = ("potential", "parameters", "lam", "g", "B", "kinetic", *_GEOMETRY)
+_ORDER = ("potential", "p", "q", "w", "parameters", "lam", "g", "B", "kinetic", *_GEOMETRY)
 # Under the usual headings a reader, or `batch`, would take the differences for levels.
 _RELATIVE_COLUMNS = ("excitation", "excitation_lower", "excitation_upper")
 
@@ -80,7 +80,7 @@ def _solved(
 A parameter may be a list such as 0.1,1,10, or a range such as 0-2 or 0..1:0.25. There is a row for
 each combination.
 
-{options.HAMILTONIAN_HELP}""",
+{options.EQUATIONS_HELP}""",
     epilog=example(
         "levels --lam -1/3 --g 1 --dim 3 --l 0 --n 0-4 --digits 30\n"
         "levels --lam 1 --g 0.1,1,10 --l 0-2 --digits 12 --format tabular\n"
@@ -89,6 +89,7 @@ each combination.
 )
 @options.listed_oscillator_options
 @options.potential_option
+@options.sturm_options
 @options.general_options
 @click.option("--n", metavar="INDICES", help="Such as 3, 0-4 or 0,2,10-12.  [default: 0]")
 @click.option("--below", metavar="ENERGY", help="Every level below this energy, in place of --n.")
@@ -134,9 +135,8 @@ def levels(
             rows[position] = {**labels[k], "n": index, **cells}
             advance()
     if form == "text":
-        for remark in assumptions(given, problems[0]):
-            say(remark)
+        say_assumptions(given, problems)
     if relative and (form == "text" or len({label.get("l") for label in labels}) > 1):
         say("excitation is the level less level 0 of the same problem, so each l has its own zero")
     shown = columns if form in FOR_PROGRAMS else columns[:1]
-    print_table(form, [*names, "n", *shown], [rows[k] for k in range(len(tasks))])
+    print_table(form, [*names, "n", *shown], [rows[k] for k in range(len(tasks))], problems)

@@ -14,13 +14,24 @@ from nonpoly._problem.building import DIFFERENCE, read_settings
 
 _LISTED = ("kinetic", "lam", "g", "B", "dim", "l", "gamma")
 _WHOLE = ("dim", "l")
-_COMMA = re.compile(r",(?![^()\[\]]*[)\]])")  # not that of log(2, 10)
 _WHOLE_RANGE = re.compile(r"([+-]?[0-9]+)\s*-\s*([+-]?[0-9]+)()")
 _RANGE = re.compile(r"([^:]+?)\s*\.\.\s*([^:]+?)(?:\s*:\s*(.+))?")
 
 
 def too_many() -> InputError:
     return InputError(f"the lists ask for more than the limit of {_limits.LEVELS_PER_CALL} levels")
+
+
+def _entries(text: str) -> list[str]:
+    """Split at each comma outside brackets, and so not at those of where(x < 0, 1, exp(x))."""
+    entries, depth = [""], 0
+    for piece in re.split(r"([,()\[\]{}])", text):
+        depth += (piece in ("(", "[", "{")) - (piece in (")", "]", "}"))
+        if piece == "," and depth <= 0:
+            entries.append("")
+        else:
+            entries[-1] += piece
+    return entries
 
 
 class _Part(NamedTuple):
@@ -43,7 +54,7 @@ def _range(match: re.Match[str], name: str, resolve: Callable[[str], str]) -> _P
 
 def _read_list(text: str, name: str, resolve: Callable[[str], str] = str) -> _Part:
     found: list[_Part] = []
-    parts = [part.strip() for part in _COMMA.split(text.translate(MINUS_SIGNS))]
+    parts = [part.strip() for part in _entries(text.translate(MINUS_SIGNS))]
     for position, part in enumerate(parts):
         if position and re.match("0[0-9]", part):
             raise InputError(
@@ -67,7 +78,7 @@ def read_values(text: str, name: str, resolve: Callable[[str], str] = str) -> li
 
 def parts_of(text: str) -> list[str]:
     """The constants of a list, with the ends and step of each range."""
-    return [part for entry in _COMMA.split(text) for part in re.split(r"\.\.|:", entry)]
+    return [part for entry in _entries(text) for part in re.split(r"\.\.|:", entry)]
 
 
 def _typed(name: str, text: str) -> str | int:

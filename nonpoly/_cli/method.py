@@ -92,6 +92,7 @@ and JSON lower and upper enclose it, but it is not the level. Only shifted takes
 @click.argument("name", metavar="METHOD", type=click.Choice(list(_SETTINGS)))
 @options.oscillator_options
 @options.potential_option
+@options.no_sturm_options
 @options.general_options
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option("--points", type=int, help="qdm: the number of points.  [default: 30]")

@@ -33,24 +33,30 @@ def _refuse_paper_letter(_: click.Context, option: click.Parameter, value: str |
         )
 
 
+def _refuse_coefficient(context: click.Context, option: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        raise click.UsageError(
+            f"{context.command.name} does not apply to a Sturm-Liouville problem, and takes no "
+            f"{option.opts[0]}; levels, state, plot and batch do"
+        )
+
+
+def _refused(refuse: Callable[..., None], *flags: str) -> Callable[[Command], Command]:
+    hidden: dict[str, Any] = {"hidden": True, "expose_value": False, "callback": refuse}
+    return _stacked(*(click.option(flag, f"refused_{flag[2:]}", **hidden) for flag in flags))
+
+
 # \b keeps click from rewrapping the paragraph.
 HAMILTONIAN_HELP = """\b
 H = κ(-d²/dr² + γ(γ + 1)/r²) + V, with γ = l + (dim - 3)/2 and κ = ħ²/2m.
 In one dimension H = -κ d²/dx² + V. κ is 1 unless --kinetic is given.
 With --lam and --g, V = Br² + λr²/(1 + gr²)."""
+EQUATIONS_HELP = f"""{HAMILTONIAN_HELP}
+A κ that varies means H = -∇·κ∇ + V, and V may hold terms such as 2delta(x - 1).
+With --p, --q or --w the equation is -(p y')' + q y = E w y, on --interval."""
 
-paper_letters = _stacked(
-    *(
-        click.option(
-            flag,
-            f"paper_{flag[2:]}",
-            hidden=True,
-            expose_value=False,
-            callback=_refuse_paper_letter,
-        )
-        for flag in ("--N", "--D")
-    )
-)
+paper_letters = _refused(_refuse_paper_letter, "--N", "--D")
+no_sturm_options = _refused(_refuse_coefficient, "--p", "--q", "--w")
 
 
 def _oscillator_options(whole: type) -> Callable[[Command], Command]:
@@ -79,10 +85,13 @@ potential_option = click.option(
     metavar="FORMULA",
     help='Any V, such as "r^2 + r^4" or "-exp(-r/10)/r", in place of --lam and --g.',
 )
+sturm_options = _stacked(
+    click.option("--p", metavar="FORMULA", help="p > 0 of -(p y')' + q y = E w y.  [default: 1]"),
+    click.option("--q", metavar="FORMULA", help="q of that equation.  [default: 0]"),
+    click.option("--w", metavar="FORMULA", help="Its weight w > 0.  [default: 1]"),
+)
 general_options = _stacked(
-    click.option(
-        "--kinetic", metavar="CONSTANT", help="κ = ħ²/2m; 1/2 if ħ = m = 1.  [default: 1]"
-    ),
+    click.option("--kinetic", metavar="FORMULA", help="κ = ħ²/2m; 1/2 if ħ = m = 1.  [default: 1]"),
     click.option("--interval", nargs=2, metavar="A B", help="Such as 0 pi, -1 2 or 0 inf."),
     click.option(
         "--ends",

@@ -21,6 +21,7 @@ from nonpoly._problem.building import build_oscillator
 
 @click.command(epilog=example("bound --lam 1 --g 1 --size 18 --A 0"))
 @options.oscillator_options
+@options.no_sturm_options
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option("--size", default=18, show_default=True, help="The number of basis functions.")
 @click.option("--A", "A", metavar="NUMBER", help="The basis parameter.  [default: the best]")
@@ -55,6 +56,7 @@ def bound(
 @click.option("--zeta", metavar="NUMBER", help="ζ > 0.  [default: a symbol]")
 @click.option("--g", metavar="NUMBER", help="g > 0.  [default: a symbol]")
 @click.option("--beta", metavar="NUMBER", default="1", show_default=True, help="β = √B.")
+@options.no_sturm_options
 @options.paper_letters
 @options.digits_option
 @options.format_option
@@ -88,6 +90,7 @@ def element(m: int, n: int, digits: int, form: str, allow_long: bool, **given: s
 @click.option(
     "--gamma", metavar="NUMBER", default="0", show_default=True, help="γ = l + (dim - 3)/2."
 )
+@options.no_sturm_options
 @options.paper_letters
 @options.digits_option
 @options.format_option

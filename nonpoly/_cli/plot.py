@@ -7,17 +7,16 @@ import click
 
 from nonpoly._cli import options
 from nonpoly._cli.printing import example
-from nonpoly._cli.stating import levels_below
+from nonpoly._cli.stating import levels_below, say_assumptions
 from nonpoly._errors import InputError, quoted
-from nonpoly._output.console import say
 from nonpoly._plot.api import FIRST_FIVE, save_plot
-from nonpoly._problem.building import assumptions, build_problem
+from nonpoly._problem.building import build_problem
 
 
 @click.command(
     help=f"""Draw the potential with its levels and wavefunctions.
 
-{options.HAMILTONIAN_HELP}""",
+{options.EQUATIONS_HELP}""",
     epilog=example(
         "plot --lam -20 --g 0.1 --dim 1 --n 0-5 --out levels.png\n"
         'plot --potential "-1/r" --kinetic 1/2 --l 1 --out hydrogen.pdf'
@@ -25,6 +24,7 @@ from nonpoly._problem.building import assumptions, build_problem
 )
 @options.oscillator_options
 @options.potential_option
+@options.sturm_options
 @options.general_options
 @click.option(
     "--n", metavar="INDICES", help="The levels to draw.  [default: those of 0-4 that are bound]"
@@ -47,5 +47,4 @@ def plot(n: str | None, below: str | None, out: Path, allow_long: bool, **given:
     ):
         raise InputError(f"no level lies below {quoted(below)}, so there is nothing to draw")
     save_plot(problem, indices, out, allow_long)
-    for remark in assumptions(given, problem):
-        say(remark)
+    say_assumptions(given, [problem])

@@ -16,6 +16,7 @@ from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._problem import Oscillator
 from nonpoly._problem.building import build_oscillator, read_settings
 from nonpoly._problem.constants import Constants
+from nonpoly._problem.formulas import free_names
 from nonpoly._problem.potential import read_kinetic
 
 
@@ -28,6 +29,8 @@ class Scaled:
         if extra := [name for name in ("potential", "interval", "ends") if given[name]]:
             raise InputError(f"{method} is for --lam and --g alone, and takes no --{extra[0]}")
         typed, known = given["kinetic"], read_parameters(read_settings(given["parameters"]))
+        if free_names(typed, known):
+            raise InputError(f"{method} does not apply to a --kinetic that varies; levels does")
         kinetic = read_kinetic(1 if typed is None else typed, Constants(known)).shown
         if not isinstance(kinetic, Fraction):
             raise InputError(f"{method} needs a rational --kinetic")

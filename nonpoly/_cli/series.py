@@ -115,6 +115,7 @@ they are exact; V must then be a harmonic well at 0, and a polynomial at each or
 @click.option("--order", default=10, show_default=True, help="The highest power.")
 @options.oscillator_options
 @options.potential_option
+@options.no_sturm_options
 @options.general_options
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option(

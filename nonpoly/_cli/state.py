@@ -11,14 +11,14 @@ from nonpoly import _limits
 from nonpoly._cli import options
 from nonpoly._cli.lists import combinations, parts_of, read_values
 from nonpoly._cli.printing import example, print_table
-from nonpoly._cli.stating import known_values, resolved, stated_cells
+from nonpoly._cli.stating import known_values, resolved, say_assumptions, stated_cells
 from nonpoly._errors import InputError
 from nonpoly._formulas.syntax.reading import Value
 from nonpoly._numbers.enclosure import Enclosure, bound_texts
 from nonpoly._numbers.inputs import digit_count
-from nonpoly._output.console import progress, say
+from nonpoly._output.console import progress
 from nonpoly._output.formats import Cell
-from nonpoly._problem.building import assumptions, build_problem
+from nonpoly._problem.building import build_problem
 
 if TYPE_CHECKING:
     from nonpoly._states.eigenstate import Eigenstate
@@ -60,10 +60,11 @@ def _value_rows(
 @click.command(
     help=f"""A wavefunction on a grid, its nodes or its means, all proven.
 
-ψ is the reduced radial function, with ∫ψ² dr = 1. With none of --at, --grid, --nodes and --mean it
-is printed at about 20 points that cover it. Parameters may be lists, as for `levels`.
+ψ is the reduced radial function, with ∫ψ² dr = 1; for --p, --q and --w it is y, with ∫w y² dx = 1.
+With none of --at, --grid, --nodes and --mean it is printed at about 20 points that cover it.
+Parameters may be lists, as for `levels`.
 
-{options.HAMILTONIAN_HELP}""",
+{options.EQUATIONS_HELP}""",
     epilog=example(
         "state --lam 1 --g 1 --n 2 --at 0..5:0.25 --digits 20 --format csv\n"
         'state --potential "2cos(2x)" --interval 0 pi --grid 0 pi 11\n'
@@ -73,6 +74,7 @@ is printed at about 20 points that cover it. Parameters may be lists, as for `le
 )
 @options.oscillator_options
 @options.potential_option
+@options.sturm_options
 @options.general_options
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option("--at", metavar="POINTS", help="Such as 1.5, 0,1,pi/2 or 0..5:0.25.")
@@ -140,9 +142,8 @@ def state(
                 rows += [{**labels, "n": index, **row} for row in found]
                 advance()
     if form == "text":
-        for remark in assumptions(given, problems[0]):
-            say(remark)
-    print_table(form, [*labels, "n", key, name, "lower", "upper"], rows)
+        say_assumptions(given, problems)
+    print_table(form, [*labels, "n", key, name, "lower", "upper"], rows, problems)
 
 
 for _option in state.params:

@@ -1,6 +1,7 @@
-"""What the options state beside the problem: its columns, and constants that see --set."""
+"""What the options state beside the problem: its columns, remarks, and constants that see --set."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import nonpoly
@@ -8,10 +9,19 @@ from nonpoly._errors import InputError, reading_warnings_to
 from nonpoly._formulas.syntax.reading import Value, read_constant, read_parameters
 from nonpoly._numbers.inputs import exact
 from nonpoly._output.cells import problem_cells, settings_cell
+from nonpoly._output.console import say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
-from nonpoly._problem import Potential, Problem
-from nonpoly._problem.building import COUPLINGS, read_settings, refuse_range
+from nonpoly._problem import Potential, Problem, SturmLiouville
+from nonpoly._problem.building import (
+    COEFFICIENTS,
+    COUPLINGS,
+    assumptions,
+    equation_of,
+    read_settings,
+    refuse_range,
+)
 from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._solver.choices import conditions_taken
 
 
 def known_values(problem: Problem, given: Mapping[str, Any]) -> dict[str, Value]:
@@ -37,13 +47,29 @@ def levels_below(problem: Problem, given: Mapping[str, Any], text: str, allow_lo
         return nonpoly.count_below(problem, energy, allow_long=allow_long)
 
 
+def say_assumptions(given: Mapping[str, Any], problems: Sequence[Problem]) -> None:
+    """Each once, however many problems the lists have made."""
+    distinct = dict.fromkeys(problems)
+    by_equation = {equation_of(problem): problem for problem in reversed(distinct)}
+    remarks = [x for problem in by_equation.values() for x in assumptions(given, problem)]
+    for remark in dict.fromkeys(remarks):
+        say(remark)
+    taken = Counter(remark for problem in distinct for remark in conditions_taken(problem))
+    for remark, count in taken.items():
+        say(
+            remark
+            if count == len(distinct)
+            else f"in {count} of {len(distinct)} problems: {remark}"
+        )
+
+
 def stated_cells(problem: Problem, given: Mapping[str, Any], form: str) -> dict[str, Cell]:
     """The same columns for every choice from the lists, whichever class holds the problem."""
     is_typed = form not in FOR_PROGRAMS
     cells, settings = problem_cells(problem, is_typed), read_settings(given["parameters"])
     first: dict[str, Cell] = {}
-    if given["potential"] is not None:
-        first["potential"] = cells.pop("potential")
+    if given["potential"] is not None or isinstance(problem, SturmLiouville):
+        first = {name: cells.pop(name) for name in ("potential", *COEFFICIENTS) if name in cells}
     elif isinstance(problem, Potential):
         del cells["potential"]
         cells = {name: argument_for(problem.parameters[name]) for name in COUPLINGS} | cells

@@ -6,7 +6,7 @@ from nonpoly._numbers.decimals import as_fmpq, exact_text
 from nonpoly._numbers.enclosure import Enclosure, bound_texts
 from nonpoly._numbers.inputs import exact
 from nonpoly._output.formats import Cell
-from nonpoly._problem import Oscillator, Potential, Problem
+from nonpoly._problem import General, Oscillator, Potential, Problem, SturmLiouville
 from nonpoly._problem.constants import argument_for
 
 RESULT_COLUMNS = ("energy", "lower", "upper")
@@ -23,12 +23,14 @@ def settings_cell(parameters: Mapping[str, object]) -> str:
     return "; ".join(f"{name}={argument_for(value)}" for name, value in parameters.items())
 
 
-def _general_cells(problem: Potential, as_typed: bool) -> dict[str, Cell]:
+def _general_cells(problem: Potential | SturmLiouville, as_typed: bool) -> dict[str, Cell]:
     stated = problem._typed if as_typed else vars(problem)
-    cells: dict[str, Cell] = {"potential": problem.formula}
+    names = ("potential",) if isinstance(problem, Potential) else ("p", "q", "w")
+    cells: dict[str, Cell] = {name: getattr(problem, name) for name in names}
     if problem.parameters:
         cells["parameters"] = settings_cell(stated["parameters"])
-    cells |= {"kinetic": str(argument_for(stated["kinetic"])), **_geometry_cells(problem)}
+    if isinstance(problem, Potential):
+        cells |= {"kinetic": str(argument_for(stated["kinetic"])), **_geometry_cells(problem)}
     for name in ("interval", "ends"):
         if pair := stated.get(name):
             first, second = (argument_for(entry) or "none" for entry in pair)
@@ -38,7 +40,7 @@ def _general_cells(problem: Potential, as_typed: bool) -> dict[str, Cell]:
 
 def problem_cells(problem: Problem, as_typed: bool = False) -> dict[str, Cell]:
     """Exact values for programs, or for people the constants as they were typed."""
-    if isinstance(problem, Potential):
+    if isinstance(problem, General):
         return _general_cells(problem, as_typed)
     if not isinstance(problem, Oscillator):
         return {"potential": problem.potential, **_geometry_cells(problem)}

@@ -113,7 +113,12 @@ def _whole(preamble: Sequence[str], body: Sequence[str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def document(header: Sequence[str], rows: Sequence[Sequence[str]], has_head: bool = True) -> str:
+def document(
+    header: Sequence[str],
+    rows: Sequence[Sequence[str]],
+    has_head: bool = True,
+    equation: str | None = None,
+) -> str:
     """A whole document round one longtable, on a page as wide as the table.
 
     A head is repeated on each page, but lines up with the columns only on a second run.
@@ -128,6 +133,7 @@ def document(header: Sequence[str], rows: Sequence[Sequence[str]], has_head: boo
         r"\usepackage{longtable}",
     ]
     body = [
+        *([f"${equation}$"] if equation else []),
         rf"\begin{{longtable}}[l]{{{'l' * len(header)}}}",
         r"\hline",
         _row(header),

@@ -33,6 +33,7 @@ def _interval(text: str, known: Names) -> str:
 
 _COLUMNS = {
     **dict.fromkeys(("potential", "kinetic", "observable", "lam", "g", "B"), _formula),
+    **dict.fromkeys("pqw", _formula),
     "parameters": _parameters,
     "interval": _interval,
 }

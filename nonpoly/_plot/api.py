@@ -67,6 +67,7 @@ def plot(
 
     `n` is an index or several. Left out, it is the lowest five levels, or as many as are bound.
     Without `ax` the picture is a new pyplot figure. Each ψ is scaled to a height of its own.
+    For a SturmLiouville the curve is q/w, and the states are y, or √w·y if w fades at infinity.
     """
     problem, indices = check_problem(problem), _indices(n)
     _require_matplotlib()

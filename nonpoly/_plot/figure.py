@@ -20,6 +20,7 @@ from nonpoly._plot.wording import caption_of, energy_label, number_text, title_o
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
 _DASHES = ("-", "--", ":", "-.")
 _LEAST_SHARE = 0.3  # of their place, that the axes keep
+_LABELLED_DELTAS = 8
 _GREY = "0.5"
 _LABEL_POINTS = 95  # about the width of the column of labels
 
@@ -71,20 +72,46 @@ def _draw_levels(scene: Scene, axes: Axes, column: LabelColumn, size: float) -> 
             column.add(f"$E_{{{name}}} {sign} {{{value}}}$", waves[0].energy, colour, size)
 
 
+def _draw_deltas(scene: Scene, axes: Axes, size: float) -> None:
+    """An arrow from the curve to the edge of the picture, up for a barrier and down for a well."""
+    ink, up = matplotlib.rcParams["text.color"], scene.up
+    shown = [
+        pair for pair in scene.terrain.deltas if scene.across.low < pair[0] < scene.across.high
+    ]
+    for place, strength in shown:
+        level = float(up.place(np.interp(place, *scene.potential)))
+        base, tip = (min(level, 0.8), 0.98) if strength > 0 else (max(level, 0.2), 0.02)
+        ends = [place, place], [up.value(np.clip(base, 0, 1)), up.value(tip)]
+        head = {"marker": "^" if strength > 0 else "v", "markevery": [1], "markersize": 5}
+        axes.plot(*ends, color=ink, linewidth=1.3, gid="delta", **head)  # type: ignore[arg-type]
+        if len(shown) <= _LABELLED_DELTAS:
+            axes.annotate(
+                rf"${{{number_text(strength, 4)}}}\,\delta$",
+                (place, up.value(tip)),
+                (4, 0),
+                textcoords="offset points",
+                va="top" if strength > 0 else "bottom",
+                fontsize=0.85 * size,
+                gid="strength",
+                **MATHTEXT,
+            )
+
+
 def _draw_terrain(scene: Scene, axes: Axes, column: LabelColumn, size: float) -> None:
     terrain, across, up = scene.terrain, scene.across, scene.up
     ink, (xs, heights) = matplotlib.rcParams["text.color"], scene.potential
     heights = np.clip(heights, up.value(-5), up.value(6))
     axes.plot(xs, heights, color=ink, linewidth=1.3, gid="potential")
-    for end, edge, rate in (
-        (terrain.start, across.low, terrain.statement.left),
-        (terrain.end, across.high, terrain.statement.right),
+    _draw_deltas(scene, axes, size)
+    for end, edge, rate, side in (
+        (terrain.start, across.low, terrain.statement.left, 0),
+        (terrain.end, across.high, terrain.statement.right, -1),
     ):
         if across.low < end < across.high:
             axes.axvspan(edge, end, facecolor="none", edgecolor=_GREY, hatch="////", linewidth=0)
-            axes.axvline(
-                end, color=ink, linewidth=1.3, linestyle="-" if rate is None else "--", gid="wall"
-            )
+            is_zero = terrain.is_schrodinger or abs(scene.groups[0][0].values[side]) < 0.2
+            style = "-" if rate is None and is_zero else "--"
+            axes.axvline(end, color=ink, linewidth=1.3, linestyle=style, gid="wall")
     if terrain.threshold is not None and terrain.threshold <= up.high:
         axes.axhline(terrain.threshold, color=_GREY, linewidth=0.8, linestyle=":", gid="threshold")
         axes.axhspan(terrain.threshold, up.high, color=_GREY, alpha=0.1, linewidth=0)

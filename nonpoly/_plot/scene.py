@@ -100,7 +100,8 @@ def _up(waves: list[Wave], terrain: Terrain, xs: Any, heights: Any) -> Ruler:
     """From the floor to the highest level, and on to a threshold or a barrier's top close above."""
     energies = np.array([wave.energy for wave in waves])
     low, high = _floor(waves, xs, heights), max(energies[-1], heights.min())
-    if high - low < 1e-6 * (least := terrain.kinetic / (xs[-1] - xs[0]) ** 2):  # a constant ψ
+    least = terrain.kinetic([(xs[0] + xs[-1]) / 2])[0] / (xs[-1] - xs[0]) ** 2
+    if high - low < 1e-6 * least:  # a constant ψ
         low, high = low - least, high + least
     size = max(abs(low), abs(high))
     if not 1 / LARGEST < size < LARGEST or high - low < _FINEST * size:
@@ -195,7 +196,8 @@ def scene_of(
                 raise
             is_certain = isinstance(error, NoSuchLevelError)
             shortfall = (
-                f"The potential binds only {levels_text(n)}."
+                f"The {'equation has' if terrain.is_sturm else 'potential binds'} only "
+                f"{levels_text(n)}."
                 if is_certain
                 else "No further level could be shown to be bound."
             )

@@ -12,7 +12,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
 from nonpoly._errors import InputError, reading_warnings_to
-from nonpoly._formulas.exact.tree import Name
+from nonpoly._formulas.exact.tree import ONE, Name
 from nonpoly._formulas.syntax.reading import parse
 from nonpoly._numbers.decimals import decimal_exponent, significant, ten_to
 from nonpoly._numbers.scales import from_float
@@ -20,7 +20,8 @@ from nonpoly._output.latex_formulas import drawn_text
 from nonpoly._plot.curves import value_of
 from nonpoly._plot.rulers import Cut, Stretched
 from nonpoly._plot.scene import Scene
-from nonpoly._problem import Oscillator, Potential, Problem
+from nonpoly._problem import General, Oscillator, Potential, Problem, SturmLiouville
+from nonpoly._problem.building import equation_of
 from nonpoly._problem.constants import argument_for
 
 _LONGEST, _DEEPEST = 160, 5  # mathtext is slow on more characters, or on more nested brackets
@@ -84,25 +85,28 @@ def _equation(name: str, shown: Any, known: Collection[str], size: float, room: 
 def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
     if isinstance(problem, Oscillator):
         yield from (("lambda", problem.lam), ("g", problem.g), ("B", problem.B))
+    elif isinstance(problem, SturmLiouville):
+        yield from (("p", problem.p), ("q", problem.q), ("w", problem.w))
     else:
         yield "V", problem.potential
-    if isinstance(problem, Potential):
+    if isinstance(problem, General):
         yield from problem._typed["parameters"].items()
+    if isinstance(problem, Potential):
         yield "kappa", problem._typed["kinetic"]
     if problem.dim is None:
         yield "gamma", problem.gamma
-    else:
+    elif not isinstance(problem, SturmLiouville):
         yield "N" if isinstance(problem, Oscillator) else "dim", problem.dim
         if problem.dim > 1:
             yield "l", problem.l
-    if isinstance(problem, Potential) and problem.interval:
+    if isinstance(problem, General) and problem.interval:
         yield variable, problem._typed["interval"]
 
 
 def title_of(scene: Scene, size: float, room: float) -> str:
     """In lines of at most `room` points, for a font of the size given."""
     lines: list[str] = []
-    known = scene.problem.parameters if isinstance(scene.problem, Potential) else ()
+    known = scene.problem.parameters if isinstance(scene.problem, General) else ()
     for name, shown in _stated(scene.problem, scene.terrain.statement.variable):
         part = _equation(name, shown, known, size, room)
         if lines and _width(joined := f"{lines[-1]},  {part}", size) <= room:
@@ -116,7 +120,10 @@ def title_of(scene: Scene, size: float, room: float) -> str:
 
 
 def energy_label(scene: Scene) -> str:
-    factor = "" if scene.terrain.kinetic == 1 else r"\kappa\,"
+    if scene.terrain.is_sturm:
+        state = r"\sqrt{w}\,y_n" if scene.terrain.is_weighted else "y_n"
+        return f"$q/w$, and ${state}$ on its level $E_n$"
+    factor = "" if scene.terrain.statement.kinetic == ONE else r"\kappa\,"
     variable = variable_of(scene)
     centrifugal = (
         rf" + {factor}\gamma(\gamma + 1)/{{{variable}}}^2" if scene.terrain.barrier else ""
@@ -135,15 +142,30 @@ def _wrapped(remark: str, size: float, room: float) -> str:
     return "\n".join(lines)
 
 
+def _equation_remarks(scene: Scene) -> Iterator[str]:
+    terrain, statement = scene.terrain, scene.terrain.statement
+    y, p = ("y", "p") if terrain.is_sturm else (r"\psi", r"\kappa")
+    if equation := equation_of(scene.problem):
+        latex = equation.latex.replace(r"(\hbar^2/2m)", r"\kappa")
+        yield f"The equation is ${latex}$."
+    ends = ("left", statement.left), ("right", statement.right)
+    for (side, rate), no_flux in zip(ends, statement.no_flux, strict=True):
+        if rate is not None:
+            c = value_of(rate)
+            slope = rf"{{{number_text(c, 6)}}}\,{y}" if c else "0"
+            factor = rf"{p}\," if no_flux and equation else ""
+            yield f"At the {side} end ${factor}{y}' = {slope}$."
+    if any(wave.is_cut for group in scene.groups for wave in group):
+        yield "The curves stop short of an end at which they grow."
+    if any(not scene.across.low < place < scene.across.high for place, _ in terrain.deltas):
+        yield "A delta lies outside the picture."
+
+
 def caption_of(scene: Scene, digits: int, size: float, room: float) -> str:
     """What the picture leaves out or distorts, so that it misleads no one."""
     terrain, across, up = scene.terrain, scene.across, scene.up
     variable, remarks = variable_of(scene), [scene.shortfall or ""]
-    for side, rate in (("left", terrain.statement.left), ("right", terrain.statement.right)):
-        if rate is not None:
-            c = value_of(rate)
-            slope = rf"{{{number_text(c, 6)}}}\,\psi" if c else "0"
-            remarks.append(rf"At the {side} end $\psi' = {slope}$.")
+    remarks += _equation_remarks(scene)
     if any(len(group) > 1 for group in scene.groups):
         remarks.append("Dashed or dotted: a level just above another.")
     if isinstance(across, Cut):

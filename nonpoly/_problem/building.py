@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, reading_warnings_to, warn_of_reading
 from nonpoly._formulas.exact.collecting import is_even
@@ -21,13 +21,17 @@ from nonpoly._formulas.syntax.reading import (
     read_parameters,
 )
 from nonpoly._numbers.inputs import MINUS_SIGNS, exact
-from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential
+from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, SturmLiouville
 from nonpoly._problem.constants import Constants, argument_for, names_used
+from nonpoly._problem.formulas import free_names
 from nonpoly._problem.potential import read_kinetic
+from nonpoly._problem.statement import statement_of
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")
 _GEOMETRY = ("dim", "l", "gamma")
 COUPLINGS = ("lam", "g", "B")
+COEFFICIENTS = {"p": "1", "q": "0", "w": "1"}  # with their defaults
+NOT_FOR_STURM = ("potential", "kinetic", "mass", "hbar", *COUPLINGS, *_GEOMETRY)
 _OSCILLATOR = "B*r^2 + lam*r^2/(1 + g*r^2)"
 
 
@@ -67,9 +71,17 @@ def _general_arguments(given: Mapping[str, Any], known: Mapping[str, Value]) -> 
     """The arguments that only a Potential takes, where they are not its defaults."""
     general = {name: given[name] for name in ("interval", "ends") if given.get(name)}
     kinetic, constants = given.get("kinetic"), Constants(known)
-    if kinetic is not None and (read_kinetic(kinetic, constants).shown != 1 or constants.used):
+    if kinetic is not None and (
+        free_names(kinetic, known) or read_kinetic(kinetic, constants).shown != 1 or constants.used
+    ):
         general["kinetic"] = kinetic
     return general
+
+
+def _is_even(problem: Potential) -> bool:
+    """With one mass and no delta."""
+    statement = statement_of(problem)
+    return statement.is_plain and is_even(statement.potential)
 
 
 def _from_formula(formula: object, geometry: dict[str, Any], general: dict[str, Any]) -> Problem:
@@ -79,14 +91,18 @@ def _from_formula(formula: object, geometry: dict[str, Any], general: dict[str, 
     if "interval" not in general and all(value is None for value in geometry.values()):
         # As for a RationalPotential, so that --kinetic or --set does not change the geometry.
         held: list[str] = []  # until it is known that this is the problem
-        with reading_warnings_to(held.append):
-            radial = Potential(formula, dim=3, **general)
-        is_in_x = radial._variable == "x"
-        is_in_r = radial._variable == "r" and not is_constant(radial._bound)
-        if (is_in_x and as_ratio(radial._bound) and is_even(radial._bound)) or is_in_r:
-            for message in held:
-                warn_of_reading(message)
-            return radial
+        try:
+            with reading_warnings_to(held.append):
+                radial = Potential(formula, dim=3, **general)
+        except InputError:
+            if "x" not in names_in(str(formula)):  # delta(x) lacks only a geometry
+                raise
+        else:
+            is_in_x = radial._variable == "x" and _is_even(radial) and as_ratio(radial._bound)
+            if is_in_x or (radial._variable == "r" and not is_constant(radial._bound)):
+                for message in held:
+                    warn_of_reading(message)
+                return radial
     return Potential(formula, **geometry, **general)
 
 
@@ -112,11 +128,35 @@ def _from_couplings(
     return Potential(_OSCILLATOR, **geometry, **general, parameters=parameters)
 
 
+def check_sturm_options(given: Mapping[str, Any]) -> None:
+    if other := [name for name in NOT_FOR_STURM if given.get(name) is not None]:
+        formulas = (str(given.get(name) or "") for name in COEFFICIENTS)
+        is_named = any(other[0] in names_in(formula) for formula in formulas)
+        hint = f"; a parameter of theirs is given as --set {other[0]}=VALUE" * is_named
+        raise InputError(f"p, q and w state the whole equation, and take no {other[0]}{hint}")
+
+
+def _from_coefficients(given: Mapping[str, Any], elsewhere: Iterable[object]) -> SturmLiouville:
+    check_sturm_options(given)
+    if not given.get("interval"):
+        raise InputError("p, q and w need an interval, such as --interval 0 1 or -inf inf")
+    formulas = {name: given[name] for name in COEFFICIENTS if given.get(name) is not None}
+    settings = read_settings(given.get("parameters"))
+    inside = names_used([*formulas.values(), *constants_of(given)], settings)
+    outside = names_used(elsewhere, settings)
+    kept = {name: x for name, x in settings.items() if name in inside or name not in outside}
+    return SturmLiouville(
+        **formulas, interval=given["interval"], ends=given.get("ends") or None, parameters=kept
+    )
+
+
 def build_problem(given: Mapping[str, Any], elsewhere: Iterable[object] = ()) -> Problem:
     """From options or from a row of a file; None marks what was not given.
 
     `elsewhere` holds the command's other constants and formulas, which may use a parameter too.
     """
+    if any(given.get(name) is not None for name in COEFFICIENTS):
+        return _from_coefficients(given, elsewhere)
     geometry = {name: given.get(name) for name in _GEOMETRY}
     couplings = {name: given[name] for name in COUPLINGS if given.get(name) is not None}
     formula, settings = given.get("potential"), read_settings(given.get("parameters"))
@@ -159,6 +199,23 @@ def build_oscillator(
     return problem
 
 
+class Equation(NamedTuple):
+    text: str
+    latex: str
+
+
+def equation_of(problem: Problem) -> Equation | None:
+    """Unless it is Schrödinger's with one mass, which needs no saying."""
+    if isinstance(problem, SturmLiouville):
+        return Equation("-(p y')' + q y = E w y", r"-(p\,y')' + q\,y = E\,w\,y")
+    if isinstance(problem, Potential) and not is_constant(statement_of(problem).kinetic):
+        return Equation(
+            "-∇·(κ∇ψ) + Vψ = Eψ, with the kinetic κ between the derivatives",
+            r"-\nabla\cdot((\hbar^2/2m)\,\nabla\psi) + V\psi = E\psi",
+        )
+    return None
+
+
 def _assumed_geometry(given: Mapping[str, Any], problem: Problem) -> str | None:
     if given.get("dim") is not None or given.get("gamma") is not None:
         return None
@@ -173,13 +230,15 @@ def _assumed_geometry(given: Mapping[str, Any], problem: Problem) -> str | None:
     reading = "read x as the radius, and assumed" if is_in_x else "assumed"
     line = "one dimension" if given.get("interval") else "the whole line"
     advice = f"{line} pass --dim 1"
-    if isinstance(problem, Potential) and not problem.interval and not is_even(problem._bound):
+    if isinstance(problem, Potential) and not problem.interval and not _is_even(problem):
         advice = "another pass --l, or --dim above 1"  # on the whole line, r could be x or |x|
     return f"{reading} a radial problem in 3 dimensions with l = 0; for {advice}"
 
 
 def assumptions(given: Mapping[str, Any], problem: Problem) -> list[str]:
     """What `build_problem` took for granted, one remark a line."""
-    kinetic = "assumed kinetic κ = ħ²/2m = 1; for ħ = m = 1 pass --kinetic 1/2"
-    remarks = (kinetic if given.get("kinetic") is None else None, _assumed_geometry(given, problem))
+    remarks = [f"the equation is {found.text}" if (found := equation_of(problem)) else None]
+    if not isinstance(problem, SturmLiouville):
+        kinetic = "assumed kinetic κ = ħ²/2m = 1; for ħ = m = 1 pass --kinetic 1/2"
+        remarks += [kinetic * (given.get("kinetic") is None), _assumed_geometry(given, problem)]
     return [remark for remark in remarks if remark]

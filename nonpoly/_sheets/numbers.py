@@ -164,11 +164,11 @@ class Marks:
         _refuse(_TWO_READINGS, cell, name)
         return text
 
-    def formula(self, cell: str) -> str:
+    def formula(self, cell: str, name: str = "potential") -> str:
         text = clean(cell).removeprefix("'")
         if self.decimal != {","} and re.search("[0-9],[0-9]", text):
             raise InputError(
-                f"potential {quoted(cell)} has a comma between digits; try --decimal comma, "
+                f"{name} {quoted(cell)} has a comma between digits; try --decimal comma, "
                 "or put a space after it"
             )
         return re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
