@@ -1,7 +1,7 @@
 """Which kind each end is, and which solution it takes (docs/proofs/charts.md §3)."""
 
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import fmpq
 
@@ -125,7 +125,9 @@ class EndKind:
         self.principal()  # It may refuse for a better reason.
         if not (self._fading and self._is_regular()):
             raise self._takes_none()
-        return FluxEnd(self._fading, flux, self._moments, chart.stiffness, chart.tilt)
+        assert isinstance(chart, Logarithm)
+        log_tilt = partial(self._tail, chart.log_tilt)
+        return FluxEnd(self._fading, flux, self._moments, chart.stiffness, chart.tilt, log_tilt)
 
     def _takes_none(self) -> InputError:
         return InputError(

@@ -3,6 +3,8 @@
 The equation is in a variable z with y = first·exp(|z - anchor|/length).
 """
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpz_poly
@@ -57,6 +59,12 @@ def _largest(tail: Tail, y: fmpq) -> arb:
     return size_of(tail.excess(y, tail.order)) / arb(y) ** arb(tail.order)
 
 
+def settling(tail: Tail, y: fmpq) -> arb:
+    """At least ∫|f - its limit| d(ln y) from y on. It may not be finite."""
+    with working_precision(64):
+        return _largest(tail, y) / tail.order if tail.order > 0 else arb.nan()
+
+
 class FadingEnd(End):
     """u is the principal solution, so that √v·u is the smaller one at `origin`, where v = 0.
 
@@ -82,6 +90,17 @@ class FadingEnd(End):
         with working_precision(64):
             added = _largest(self.weight, y) * (abs(energy.value) + energy.blur)
         return self.law.exponents(y, added, bits, self.weight.order)
+
+    def power(self, bits: int) -> Interval:
+        """s, where u ~ v^s."""
+        return self.law.index(bits)
+
+    def spread(self, x: fmpq, energy: Energy) -> arb:
+        """At least the variation of ln(u/v^s) from the end to x. It may not be finite."""
+        y = self.outskirts.least_y(x)
+        found = y and self._by_funnel(y, energy, 64 + y.height_bits())
+        order = min(self.law.tail.order, self.weight.order)
+        return arb((found[1] - found[0]) / 2 / order) if found else arb.nan()
 
     def _step(self, exponent: int, energy: Energy, bits: int) -> Step | None:
         """From v = 0 to 2^exponent. Few are made, since each serves many calls."""
@@ -115,32 +134,52 @@ class FluxEnd(FadingEnd):
     """p·ẏ/y tends to `flux`, the dot being the inward derivative by the user's variable.
 
     `moments` are v/p, vq and vw as formulas in y, and each `fades`. `stiffness` and `tilt` are P
-    and σ as formulas in z.
+    and σ as formulas in z, and `log_tilt` gives the tail of d(ln √P)/d ln v.
     """
 
     has_wall = False
 
     def __init__(
-        self, end: FadingEnd, flux: Tree, moments: list[Tail], stiffness: Tree, tilt: Tree
+        self,
+        end: FadingEnd,
+        flux: Tree,
+        moments: list[Tail],
+        stiffness: Tree,
+        tilt: Tree,
+        log_tilt: Callable[[], Tail],
     ) -> None:
         super().__init__(end.outskirts, end.origin, end.weight_tree, end.weight)
         self.flux, self._moments, self._stiffness, self._tilt = flux, moments, stiffness, tilt
+        self._log_tilt = cache(log_tilt)
         self._integrals: dict[fmpq, list[arb]] = {}  # at least those of 1/p, |q| and w, by y
+
+    def _fluxes(self, y: fmpq, energy: Energy, bits: int) -> arb:
+        """Holds p·ẏ/y from the end to this point. It may not be finite."""
+        if y not in self._integrals:
+            self._integrals[y] = [settling(tail, y) for tail in self._moments]
+        low, high = constant_bounds(self.flux, bits + 16, relative=True)
+        flux, (of_p, of_q, of_w) = arb(low).union(arb(high)), self._integrals[y]
+        source = of_q + of_w * (abs(energy.value) + energy.blur)
+        drift = 2 * (source + 2 * flux * flux * of_p)
+        return flux + arb(0, 1) * drift if 4 * drift * of_p < 1 else arb.nan()
+
+    def power(self, bits: int) -> Interval:
+        low, high = self.law.index(bits)
+        return -high, -low
+
+    def spread(self, x: fmpq, energy: Energy) -> arb:
+        """ln u is ln √P, whose slope by ln v tends to s, plus the logarithm of the user's y."""
+        if (y := self.outskirts.least_y(x)) is None:
+            return arb.nan()
+        largest = abs(self._fluxes(y, energy, 16))
+        return largest * self._integrals[y][0] + settling(self._log_tilt(), y)
 
     def slopes(self, x: fmpq, energy: Energy, bits: int) -> Slopes | None:
         if (y := self.outskirts.least_y(x)) is None:
             return None
-        if y not in self._integrals:
-            with working_precision(64):
-                self._integrals[y] = [_largest(tail, y) / tail.order for tail in self._moments]
-        low, high = constant_bounds(self.flux, bits + 16, relative=True)
         with working_precision(bits + 64 + x.height_bits()):
-            flux = arb(low).union(arb(high))
-            of_p, of_q, of_w = self._integrals[y]
-            source = of_q + of_w * (abs(energy.value) + energy.blur)
-            drift = 2 * (source + 2 * flux * flux * of_p)
-            if not 4 * drift * of_p < 1:
+            if not (fluxes := self._fluxes(y, energy, bits)).is_finite():
                 return None
             stiffness, tilt = (compile_ball(each)(arb(x)) for each in (self._stiffness, self._tilt))
-            slope = self.outskirts.inward * tilt + (flux + arb(0, 1) * drift) / stiffness
+            slope = self.outskirts.inward * tilt + fluxes / stiffness
             return endpoints(slope) if slope.is_finite() else None
