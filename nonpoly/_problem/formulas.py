@@ -80,8 +80,8 @@ class Formulas:
         free = parsed.free(known)
         if self.variable and (others := [x for x in free if x != self.variable]):
             raise InputError(
-                f"{listed(others)} has no value, and the variable is {self.variable}, as in "
-                f"{self._source}; give a parameter its value with {SETTING}"
+                f"{others[0]:.30} has no value, and the variable is {self.variable}, as in "
+                f"{self._source}; give {listed(others)} with {SETTING}"
             )
         if (found := reading.variable_of(parsed, known)) and not self.variable:
             if found in self.values:
@@ -102,9 +102,8 @@ class Formulas:
         rest, terms = split(tree) if takes_deltas else (tree, [])
         bound = reading.bind_values(rest or ZERO, variable, values)
         unbound = reading.bind_values(rest or ZERO, variable, {}) if values else bound
-        deltas = placed(terms, variable, values)
         text = reading.heading_for(variable, values) + reading.checked_text(tree)
-        return Formula(text, unbound, bound, deltas)
+        return Formula(text, unbound, bound, placed(terms, variable, values))
 
     def read(self, given: object, name: str, known: Collection[str], takes_deltas: bool) -> Formula:
         with reading.blaming(name, given):

@@ -52,8 +52,8 @@ def _varying_kinetic(kinetic: object, formulas: Formulas, known: Collection[str]
         others = [x for x in parsed.free(known) if x not in ("x", "r", *parsed.declared)]
         if others and not formulas.variable:
             raise InputError(
-                f"{reading.listed(others)} has no value; give it one with {reading.SETTING}, "
-                "or if it is the variable, call it x or r"
+                f"{others[0]:.30} has no value; give {reading.listed(others)} with "
+                f"{reading.SETTING}, and call the variable x or r"
             )
         formula = formulas.bound(formulas.adopted(parsed, "kinetic", known), takes_deltas=False)
     check_positive(formula.bound, "kinetic", kinetic)
