@@ -63,6 +63,8 @@ def _formula_names(formula: str, known: tuple[str, ...]) -> tuple[str, ...]:
     """The names of a formula, but for an x or r that must be its variable."""
     if not re.search(r"[^\W\drx]", formula):
         return ()
+    if "delta" in map(spelling, known):  # a column δ makes delta(r + 1) a product too
+        known = (*known, "delta", "δ")
     try:
         with reading_warnings_to(None):  # the problem warns, with the names that it really has
             names = parse(formula, known).names

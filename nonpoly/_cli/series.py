@@ -10,6 +10,7 @@ from nonpoly._cli.printing import example, print_table
 from nonpoly._cli.scaling import Scaled
 from nonpoly._cli.stating import stated_cells
 from nonpoly._errors import InputError, warn_of_reading
+from nonpoly._formulas.syntax.calls import DELTAS
 from nonpoly._formulas.syntax.reading import names_in
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, exact
@@ -47,6 +48,11 @@ def _parameter(named: str | None, given: dict[str, Any]) -> str:
         warn_of_reading(
             f"{name:.30} is taken as the parameter of the series, but may mean a product or a "
             "power; write its * or ^, or else name it with --parameter"
+        )
+    elif name in DELTAS and re.search(rf"{name}\s*(?:\\left)?[(\[{{]", given["potential"]):
+        warn_of_reading(
+            f"{name} is taken as the parameter of the series, but may mean Dirac's delta, which "
+            "has no series here; write * after it, or else name it with --parameter"
         )
     return name
 

@@ -98,8 +98,8 @@ def _from_formula(formula: object, geometry: dict[str, Any], general: dict[str, 
             if "x" not in names_in(str(formula)):  # delta(x) lacks only a geometry
                 raise
         else:
-            is_in_x = radial._variable == "x" and _is_even(radial) and as_ratio(radial._bound)
-            if is_in_x or (radial._variable == "r" and not is_constant(radial._bound)):
+            is_in_x = radial._variable == "x" and _is_even(radial) and as_ratio(radial._regular)
+            if is_in_x or (radial._variable == "r" and not is_constant(radial._regular)):
                 for message in held:
                     warn_of_reading(message)
                 return radial

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from nonpoly._errors import InputError
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant
 from nonpoly._problem.constants import argument_for, as_typed
 from nonpoly._problem.deltas import Delta, merged
@@ -25,7 +24,7 @@ class General(Geometry):
     _variable: str = field(compare=False)
     _unbound: Tree  # V or q less its deltas, folded, with the parameters still names
     _values: tuple[tuple[str, Tree], ...]
-    _regular: Tree  # the same, with their values
+    _regular: Tree  # the same with their values; it is not V without `_deltas`
     _deltas: tuple[Delta, ...]
     _names_delta: bool  # even one of strength 0, which another value of a parameter may switch on
     _kinetic: Tree
@@ -72,13 +71,6 @@ class General(Geometry):
             },
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
-
-    @property
-    def _bound(self) -> Tree:
-        """V or q, for code that knows nothing of deltas."""
-        if self._deltas:
-            raise InputError("a potential with a delta is not supported here")
-        return self._regular
 
     def _no_flux(self) -> tuple[bool, bool]:
         left, right = self.ends or (None, None)

@@ -14,10 +14,13 @@ from nonpoly import (
     SturmLiouville,
     eigenstate,
 )
+from nonpoly._batch.roles import names_of
+from nonpoly._cli.series import _parameter
 from nonpoly._formulas.exact.tree import subtract
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.reading import read_formula
 from nonpoly._problem import input_bits
+from nonpoly._problem.building import build_problem
 from nonpoly._problem.statement import statement_of
 
 x, delta = sympy.symbols("x delta")
@@ -166,3 +169,14 @@ def test_no_observable_holds_one():
 def test_no_rational_potential_holds_one():
     with pytest.raises(InputError, match=r"nonpoly\.Potential"):
         RationalPotential("x^2 + delta(x)")
+
+
+def test_commands_keep_a_delta_apart_from_a_parameter():
+    assert build_problem({"potential": "-3delta(r - 1)"}) == Potential("-3delta(r - 1)")
+    with pytest.raises(InputError, match="needs a geometry"):
+        build_problem({"potential": "x^2 + delta(x - 1)"})
+    assert names_of(["delta(r + 1)"], ("δ",)) == ["delta"]
+    assert names_of(["delta(r - 1)"], ("a",)) == []
+    given = {"potential": "x^2 + delta(x - 1)", "parameters": None, "l": None}
+    with pytest.warns(ReadingWarning, match="Dirac"):
+        assert _parameter(None, given) == "delta"
