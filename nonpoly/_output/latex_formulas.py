@@ -8,6 +8,7 @@ from nonpoly._formulas.exact.tree import (
     Tree,
 )
 from nonpoly._formulas.functions import FUNCTIONS
+from nonpoly._formulas.syntax.calls import DELTAS
 from nonpoly._formulas.syntax.printing import Printer, divisor_of, is_atom
 from nonpoly._formulas.syntax.tokens import GREEK
 
@@ -37,6 +38,8 @@ class _Latex(Printer):
             return rf"\sqrt{{{argument}}}"
         if function == "abs":
             return self.fence("|", argument, "|")
+        if function in DELTAS:
+            return rf"\delta{self.bracket(argument)}"
         is_standard = function in FUNCTIONS and FUNCTIONS[function].in_latex
         name = function if is_standard else f"mathrm{{{function}}}"
         return rf"\{name}{self.bracket(argument)}"

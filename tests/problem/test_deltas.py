@@ -18,7 +18,8 @@ from nonpoly._batch.roles import names_of
 from nonpoly._cli.series import _parameter
 from nonpoly._formulas.exact.tree import subtract
 from nonpoly._formulas.syntax.binding import constant_sign
-from nonpoly._formulas.syntax.reading import read_formula
+from nonpoly._formulas.syntax.reading import parse, read_formula
+from nonpoly._output.latex_formulas import latex_text
 from nonpoly._problem import input_bits
 from nonpoly._problem.building import build_problem
 from nonpoly._problem.statement import statement_of
@@ -59,6 +60,7 @@ def assert_states(problem, rest, deltas):
 )
 def test_spellings(formula):
     assert_states(line(formula), "x^2", {"1": "-3"})
+    assert r"\delta\left(" in latex_text(parse(formula).tree)
 
 
 @pytest.mark.parametrize(
