@@ -137,6 +137,7 @@ def levels(
     if form == "text":
         say_assumptions(given, problems)
     if relative and (form == "text" or len({label.get("l") for label in labels}) > 1):
-        say("excitation is the level less level 0 of the same problem, so each l has its own zero")
+        each = ", so each l has its own zero" * ("w" not in names)
+        say(f"excitation is the level less level 0 of the same problem{each}")
     shown = columns if form in FOR_PROGRAMS else columns[:1]
     print_table(form, [*names, "n", *shown], [rows[k] for k in range(len(tasks))], problems)

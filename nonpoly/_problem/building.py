@@ -141,6 +141,8 @@ def _from_coefficients(given: Mapping[str, Any], elsewhere: Iterable[object]) ->
     if not given.get("interval"):
         raise InputError("p, q and w need an interval, such as --interval 0 1 or -inf inf")
     formulas = {name: given[name] for name in COEFFICIENTS if given.get(name) is not None}
+    for name, text in formulas.items():
+        refuse_range(text, name)
     settings = read_settings(given.get("parameters"))
     inside = names_used([*formulas.values(), *constants_of(given)], settings)
     outside = names_used(elsewhere, settings)

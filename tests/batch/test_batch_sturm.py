@@ -91,6 +91,13 @@ def test_the_journal_tells_the_coefficients_apart(batch, tmp_path):
     assert [float(row.split(",")[3]) for row in rows] == [1, 2, 3, 0.5]
 
 
+def test_the_journal_tells_deltas_apart(batch, tmp_path):
+    batch("potential\n-2delta(x)\n", "--dim 1 --out out.csv")
+    batch("potential\n-2delta(x)\n-4delta(x)\n", "--dim 1 --out out.csv")
+    rows = (tmp_path / "out.csv").read_text().splitlines()[1:]
+    assert [float(row.split(",")[1]) for row in rows] == [-1, -4]
+
+
 @pytest.mark.parametrize("form", ["text", "csv", "json", "markdown", "tabular", "latex"])
 def test_what_levels_prints_is_read_back(batch, command, form):
     line = "levels --p '1 + k*x' --w 2 --set k=0 --interval 0 pi --ends neumann none --digits 6"

@@ -38,6 +38,12 @@ def test_latex_states_the_equation(command, form):
     assert "$1 - x^{2}$" in out
 
 
+def test_a_delta_in_r_is_radial_and_is_typeset(command):
+    out = command("levels --potential -3delta(r-1) --digits 4 --format tabular").out
+    assert r"$-3\,\delta\left(r - 1\right)$ & $1$ & $3$" in out
+    assert "$-1.990$" in out  # -k², where 2k = 3(1 - exp(-2k))
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
@@ -47,6 +53,10 @@ def test_latex_states_the_equation(command, form):
         ),
         ("state --q l/x^2 --l 2 --interval 0 1", "--set l=VALUE"),
         ("plot --w x --out x.png", "need an interval"),
+        ("levels --q 0-2 --interval 0 1", "not a range"),
+        ("levels --potential x^2-delta(x)", "needs a geometry"),
+        ("levels --potential x^2-delta(x-1)", "needs a geometry"),
+        ("method shifted --potential r^2+delta(r-1)", "does not apply"),
         (f"levels {LEGENDRE} --set a=1", "do not use a"),
         ("levels --potential x^2 --kinetic 1+x^2", "needs a geometry"),
         ("method qdm --lam 1 --g 1 --kinetic 1+r^2", "does not apply"),
