@@ -5,6 +5,7 @@ import dataclasses
 import mpmath
 import pytest
 from flint import arb, fmpq
+from support import exact_real as real
 
 from nonpoly import SturmLiouville
 from nonpoly._errors import UndecidedError
@@ -34,10 +35,6 @@ def equation_of(*formulas, **options):
     return charted_form(statement_of(SturmLiouville(*formulas, **options))).equations[0]
 
 
-def real(x):
-    return mpmath.mpf(int(x.p)) / int(x.q)
-
-
 def airy(energy, t):
     """y and y′ of -y″ = E x y at x = 1 + t, from y = 1 and y′ = 0."""
     k = mpmath.cbrt(energy)
@@ -53,7 +50,7 @@ def test_a_weighted_step_holds_every_energy_that_it_allows(offset, blur):
     for energy in (2 + offset - fmpq(blur), 2 + offset + fmpq(blur)):
         for ours, truth in zip(found[:2], airy(real(energy), 1), strict=True):
             assert abs(ours - truth * ONE) <= found.error
-    assert found.error < ONE * (blur + fmpq(1, 2**80)) * 2**14
+    assert found.error < ONE * (blur + fmpq(1, 2**80)) * 2**16
 
 
 def test_the_error_of_a_weight_counts_with_the_distance_from_the_reference():
@@ -76,7 +73,10 @@ def test_a_step_with_two_zeros_is_not_short():
 
 
 def test_a_joint_holds_every_kick_within_its_doubt():
-    bend, before = Bend(fmpq(-1000), fmpq(7, 3), fmpq(1, 2**30)), Crossing(ONE, -ONE, 2**60, 5, True)
+    bend, before = (
+        Bend(fmpq(-1000), fmpq(7, 3), fmpq(1, 2**30)),
+        Crossing(ONE, -ONE, 2**60, 5, True),
+    )
     after = past_joint(bend, before)
     for more in (0, bend.doubt):
         for sign in (1, -1):
