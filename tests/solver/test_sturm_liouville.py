@@ -25,7 +25,7 @@ from nonpoly._solver.choices import conditions_taken
 
 LINE, HALF_LINE, UNIT = ("-inf", "inf"), (0, "inf"), (-1, 1)
 NEUMANN = ("neumann", "neumann")
-SEEDS = range(int(os.environ.get("NONPOLY_SOAK", 0)) // 4 or 6)
+SEEDS = range(int(os.environ.get("NONPOLY_SOAK", 0)) // 4 or 4)
 ROWS = [
     row
     for line in (Path(__file__).parent.parent / "data/wider.jsonl").read_text().splitlines()

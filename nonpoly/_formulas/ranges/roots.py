@@ -17,6 +17,7 @@ from nonpoly._formulas.ranges.compiled import compile_ball, compile_range, const
 from nonpoly._formulas.ranges.intervals import sign_of, span
 from nonpoly._numbers.precision import working_precision
 from nonpoly._numbers.reals import Computed
+from nonpoly._numbers.scales import two_to
 
 _MOST_CELLS = 4000
 _BISECTIONS = 48
@@ -85,13 +86,18 @@ def zeros_of(formula: Tree, a: End, b: End, bits: int) -> list[Tree]:
             except UndecidedError:
                 return False
 
+        def keeps_sign(low: End, high: End) -> bool:
+            return bool((held := ranges.on(low, high)) and (held.low >= 0 or held.high <= 0))
+
+        far = two_to(bits)  # Endless zeros are refused at once.
+        require((a is not None or keeps_sign(a, -far)) and (b is not None or keeps_sign(far, b)))
         for _ in range(_MOST_CELLS):
             if not pending:
                 return found
             low, high = pending.pop()
             if low is not None and low != a and not _sign_at(formula, low):
                 found += [] if Number(low) in found else [Number(low)]
-            if (held := ranges.on(low, high)) and (held.low >= 0 or held.high <= 0):
+            if keeps_sign(low, high):
                 continue
             if low is not None and high is not None and is_monotonic(low, high):
                 if (first := _sign_at(formula, low)) * _sign_at(formula, high) < 0:
