@@ -1,9 +1,12 @@
 """All that states and series may use of the solver."""
 
+from nonpoly._solver.general.charts import Chart, Logarithm
+from nonpoly._solver.general.parts import check_inside
 from nonpoly._solver.levels import eigenvalue
-from nonpoly._solver.linear_form import LinearForm, linear_form
+from nonpoly._solver.linear_form import LinearForm, charted_form, linear_form
 from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
-from nonpoly._solver.proof.equation import WALL
+from nonpoly._solver.proof.equation import WALL, End
+from nonpoly._solver.proof.fading_ends import FadingEnd, FluxEnd, Outskirts, settling
 from nonpoly._solver.proof.linear_equation import LinearEquation
 from nonpoly._solver.proof.piece import Piece
 from nonpoly._solver.proof.rays import (
@@ -11,7 +14,7 @@ from nonpoly._solver.proof.rays import (
     Ray,
     Slopes,
     hand_over,
-    leave_origin,
+    leaving,
     opening,
     rescaled,
     travel,
@@ -28,10 +31,12 @@ __all__ = [  # noqa: RUF022
     "Spectrum", "eigenvalue",
     # A problem as equations, and their ends.
     "LinearForm", "linear_form", "LinearEquation", "Boundary", "Infinity", "SingularOrigin",
-    "Piece",
+    "Piece", "End", "FadingEnd", "FluxEnd", "Outskirts", "settling",
+    # Its charts.
+    "charted_form", "Chart", "Logarithm", "check_inside",
     # The proven passage of a solution along checked steps. `_states/proof/` uses this and the last.
     "Course", "checked_course", "Energy", "Leg", "Ray", "Slopes", "WALL", "Integer",
-    "cross", "hand_over", "leave_origin", "opening", "rescaled", "travel",
+    "cross", "hand_over", "leaving", "opening", "rescaled", "travel",
     # Heuristics, which propose the steps of a state.
     "Router", "Wells", "short_of_switches",
 ]  # fmt: skip

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from flint import arb, fmpq
 
 from nonpoly._errors import InputError, PrecisionError
+from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.tails.behaviour import Leading
 from nonpoly._numbers.precision import Interval, endpoints
 from nonpoly._numbers.scales import shorten, two_to
@@ -31,34 +32,33 @@ def _is_plain_power(leading: Leading) -> bool:
 
 
 def power_at_zero(
-    weight: Weight, equations: Sequence[LinearEquation], subject: str, name: str
+    weight: Weight, orders: Sequence[Interval | None], subject: str, place: str, is_end: bool
 ) -> fmpq:
     """A q for which u^q·f is bounded near 0 and u^-q·ψ·φ can be integrated."""
-    if any(weight.bound(_ZERO, two_to(-bits)).is_finite() for bits in (8, 256)):
+    known = [order for order in orders if order]
+    least = sum((s for s, _ in known), _ZERO)
+    if least >= 0 and any(weight.bound(_ZERO, two_to(-bits)).is_finite() for bits in (8, 256)):
         return _ZERO
-    leading, orders = weight.at_zero, [order_at_zero(equation) for equation in equations]
-    if leading is None:
+    if (leading := weight.at_zero) is None:
         raise PrecisionError(
-            f"{subject} cannot be shown to converge at {name} = 0, where the formula has no bound"
+            f"{subject} cannot be shown to converge {place}, where the formula has no bound"
         )
     if leading.exponential < 0:
-        return _ZERO
+        return min(fmpq(least.floor()), _ZERO)
     low, high = power_bounds(leading)
-    known = [order for order in orders if order]
     if not leading.exponential:
-        room = sum(s for s, _ in known) + 1 - high if len(known) == 2 else _ONE
+        room = least + 1 - high if len(known) == 2 else _ONE
         if room > 0:
             return high if _is_plain_power(leading) else shorten(high + room / 8, 64)
     is_past = leading.exponential or (
         low >= sum(s for _, s in known) + 1 and leading.log_power >= 0
     )
     if len(known) == 2 and leading.sign and is_past:
-        is_end = all(equation.left.outer == 0 for equation in equations)
         raise InputError(
-            f"{subject} diverges at {name} = 0" + ("" if is_end else ", unless ψ has a node there")
+            f"{subject} diverges {place}" + ("" if is_end else ", unless ψ has a node there")
         )
     raise PrecisionError(
-        f"{subject} cannot be shown to converge at {name} = 0, where the formula grows too fast"
+        f"{subject} cannot be shown to converge {place}, where the formula grows too fast"
     )
 
 
@@ -67,14 +67,17 @@ def _true_decay(tail: Tail, bits: int) -> Decay:
     end = tail.end
     assert isinstance(end, Infinity)
     leading = end.tail.leading
-    if threshold := end.threshold:
+    if tail.is_weighted:
+        if (found := leading_of(tail.depth, bits)) is None or not found.power > -2:
+            return _ONE, _ONE
+        leading = found
+    elif threshold := end.threshold:
         return shorten(endpoints(arb(threshold[0] - tail.height).sqrt())[0], 24), _ONE
     if leading.exponential > 0:
         return _ONE, fmpq(4)
-    p = 1 + shorten(power_bounds(leading)[0], 24) / 2 if leading.power > 0 else _ONE
-    far = (abs(tail.wall) + 1) * two_to(bits if p > 1 else 16)
-    height = tail.piece.ranges.at(-far if tail.is_left else far) - tail.height
-    k = height.sqrt() / (p * arb(far) ** arb(p - 1))
+    p = 1 + shorten(power_bounds(leading)[0], 24) / 2 if leading.power != 0 else _ONE
+    far = (abs(tail.wall) + 1) * two_to(bits if p != 1 else 16)
+    k = Ranges(tail.depth, bits).at(far).sqrt() / (p * arb(far) ** arb(p - 1))
     return (shorten(endpoints(k)[0], 24), p) if k > 0 else (_ONE, _ONE)
 
 
@@ -82,14 +85,15 @@ def growth_at_infinity(
     weight: Weight, tails: list[Tail], subject: str, place: str
 ) -> fmpq | list[Decay]:
     """A q ≥ 0 for which f/u^q is bounded far out; or else decays of the waves that outweigh f."""
-    if weight.bound(abs(tails[0].wall) + 1, None).is_finite():
+    is_exponential = any(tail.rate for tail in tails)
+    if is_exponential and weight.bound(abs(tails[0].wall) + 1, None).is_finite():
         return _ZERO
     leading = weight.at_infinity
     if leading is None:
         raise PrecisionError(
             f"{subject} cannot be shown to converge as {place}, where the formula has no bound"
         )
-    if leading.exponential <= 0:
+    if is_exponential and leading.exponential <= 0:
         q = power_bounds(leading)[1] + (not _is_plain_power(leading))
         return fmpq(q.ceil()) if q > 0 and not leading.exponential else _ZERO
     rates = [_true_decay(tail, weight.bits) for tail in tails]

@@ -23,7 +23,7 @@ from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.scales import exponent_of, two_to
 from nonpoly._problem import Problem, check_problem, input_bits
 from nonpoly._solver.door import Spectrum
-from nonpoly._states.observables import observable_of, read_weight
+from nonpoly._states.observables import check_comparable, observable_of, read_weight
 from nonpoly._states.state import State
 
 _NODE_POINTS = 10  # a node costs as much as so many values
@@ -192,7 +192,12 @@ class Eigenstate:
 
     @_limits.watched
     def _integral(self, other: "Eigenstate", formula: object, kind: str) -> Enclosure:
-        first, second = self._state, other._state
+        check_comparable(self._state.frame, other._state.frame)
+        first, second = self._state.beside(other._state), other._state.beside(self._state)
+        if not first.frame.shares_charts(second.frame):
+            raise PrecisionError(
+                "the ends, jumps and deltas of the two problems cannot be matched; write them alike"
+            )
         variables = {first.frame.statement.variable, second.frame.statement.variable}
         tree = read_weight(formula, [self._problem, other._problem], variables)
         observable = observable_of(tree, first.frame, second.frame, quoted(formula))

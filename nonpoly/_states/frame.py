@@ -1,13 +1,24 @@
 """From the user's variable x to that of the equation, z, and the sign that ψ takes on the way."""
 
 from contextlib import suppress
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._formulas.exact.collecting import are_opposite
-from nonpoly._formulas.exact.tree import ZERO, Constant, Number, Tree, negate, subtract
+from nonpoly._formulas.exact.pieces import tidied
+from nonpoly._formulas.exact.tree import (
+    ZERO,
+    Constant,
+    Number,
+    Tree,
+    add,
+    negate,
+    substitute,
+    subtract,
+)
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.printing import plain_text
@@ -15,15 +26,20 @@ from nonpoly._formulas.syntax.reading import read_constant
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.reals import real
 from nonpoly._problem.statement import Statement
-from nonpoly._solver.door import LinearForm
+from nonpoly._solver.door import Chart, LinearForm, Logarithm
 
 
 class Place(NamedTuple):
-    """A point z = flip·x. `end` is 0 or 1 if it is exactly the equation's left or right end."""
+    """A point z = flip·x. `end` is 0 or 1 if it is exactly the equation's left or right end.
+
+    In charts z is that of the chart numbered `chart`, or 0 at an end that has none.
+    """
 
     z: Tree
     flip: int
     end: int | None
+    chart: int = 0
+    is_kinked: bool = False  # ψ′ has two values here
 
     def bounds(self, bits: int) -> Interval:
         return constant_bounds(self.z, bits, relative=True)
@@ -62,7 +78,11 @@ def _compare(a: Tree, b: Tree, value: object) -> int:
 class Frame:
     """Where level n of a problem lives. An even problem is solved on x ≥ 0 only."""
 
-    def __init__(self, statement: Statement, form: LinearForm, n: int) -> None:
+    def __init__(
+        self, statement: Statement, form: LinearForm, n: int, own: "Frame | None" = None
+    ) -> None:
+        """`own` is the problem's frame, if this one was made to suit another problem too."""
+        self.charts = form.charts
         self.statement, self.is_mirrored, self.bits = statement, form.is_mirrored, form.bits
         self.is_halved = len(form.equations) == 2
         self.index, self.parity = divmod(n, len(form.equations))
@@ -70,6 +90,8 @@ class Frame:
         # The wave is positive next to its own left end, and changes sign at each node.
         is_turned = self.is_mirrored or (self.is_halved and statement.end is not None)
         self._sign = (-1) ** (self.index + self.parity) if is_turned else 1
+        if own and own.is_halved and not self.is_halved and statement.end is None:
+            self._sign = (-1) ** (own.index + own.parity)
 
     def flip(self, side: int) -> int:
         """z/x on one side of 0."""
@@ -97,4 +119,44 @@ class Frame:
         elif not past_start or not past_end:
             x = (end if past_start else start) or x
             at_end = int((not past_end) == (flip > 0))
-        return Place(x if flip > 0 else negate(x), flip, at_end)
+        place = Place(x if flip > 0 else negate(x), flip, at_end)
+        return self._in_charts(place, value) if self.charts else place
+
+    def _has_delta(self, x: Tree) -> bool:
+        deltas = self.statement.deltas
+        near = (d.strength for d in deltas if not constant_sign(subtract(d.place, x)))
+        return constant_sign(add(*near)) != 0
+
+    def _in_charts(self, place: Place, value: object) -> Place:
+        charts, x, last = self.charts, place.z, len(self.charts) - 1
+        if place.end is not None:
+            z = charts[-1].end if place.end else charts[0].start
+            is_even_centre = self.is_halved and not place.end and not self.parity
+            is_kinked = is_even_centre and self._has_delta(ZERO)
+            return Place(Number(z or fmpq(0)), place.flip, place.end, last * place.end, is_kinked)
+        for k, (chart, after) in enumerate(pairwise(charts)):
+            cut, z = chart.part.end, chart.end
+            assert cut is not None
+            assert z is not None
+            if (order := _compare(x, cut, value)) < 0:
+                return Place(tidied(chart.z_at(x)), place.flip, None, k)
+            if not order:
+                jump = constant_sign(substitute(subtract(after.part.p, chart.part.p), cut))
+                return Place(Number(z), place.flip, None, k, jump != 0 or self._has_delta(cut))
+        return Place(tidied(charts[-1].z_at(x)), place.flip, None, last)
+
+    def shares_charts(self, other: "Frame") -> bool:
+        """True proves that z is the same function of x for both, on one interval."""
+        if not (self.charts or other.charts):
+            return True
+        if self.is_halved != other.is_halved or len(self.charts) != len(other.charts):
+            return False
+        return all(map(_are_alike, self.charts, other.charts))
+
+
+def _are_alike(a: Chart, b: Chart) -> bool:
+    if type(a) is not type(b) or (a.start, a.end, a.anchor) != (b.start, b.end, b.anchor):
+        return False
+    if isinstance(a, Logarithm) and isinstance(b, Logarithm) and a.length != b.length:
+        return False
+    return all(map(are_equal, a.part[:2], b.part[:2]))

@@ -14,12 +14,12 @@ from nonpoly import _limits
 from nonpoly._errors import PrecisionError, require
 from nonpoly._formulas.ranges.faults import place
 from nonpoly._numbers.scales import two_to
-from nonpoly._solver.door import short_of_switches
-from nonpoly._states.convergence import growth_at_infinity, power_at_zero
+from nonpoly._solver.door import FadingEnd, short_of_switches
+from nonpoly._states.convergence import growth_at_infinity, order_at_zero, power_at_zero
 from nonpoly._states.proof.cell_integrals import Cell
 from nonpoly._states.proof.end_bounds import Decay, Tail
 from nonpoly._states.proof.partition import Partition, Region, halves
-from nonpoly._states.proof.weights import UNBOUNDED, Effort, Weight
+from nonpoly._states.proof.weights import UNBOUNDED, Effort, Far, Weight
 from nonpoly._states.shooting import Shooting
 
 _SPARE_BITS = 12  # a cell below 2^-(bits + this) of the whole is only bounded
@@ -28,6 +28,7 @@ _MOST_CRUDENESS_BITS = 128  # and on a steep step
 _MOST_CANCELLED_BITS = 16
 _LOOK_AHEAD_SPLITS = 128  # after so many, the tails and the cell at 0 are looked at out of turn
 _PROBED_OCTAVES = 128
+_MOST_LENGTHS = 1 << 17  # of a logarithmic chart
 _FARTHER = 1.8  # the factor by which a wall that was too near moves down the tail
 
 
@@ -85,20 +86,37 @@ class Integral:
         self._powers: dict[Weight, fmpq] = {}
         self._growths: dict[Weight, fmpq | list[Decay]] = {}
 
-    def _bound(self, cell: Cell, side: int) -> arb:
+    def _far_bound(self, cell: Cell, far: Far) -> arb:
+        if far.weight not in self._powers:
+            ends = [tail.end for tail in cell.tails]
+            orders = [end.power(128) if isinstance(end, FadingEnd) else None for end in ends]
+            q = power_at_zero(far.weight, orders, self._subject, far.place, True)
+            self._powers[far.weight] = q
+        if cell.a > abs(far.outskirts.anchor) + _MOST_LENGTHS * far.outskirts.length:
+            raise PrecisionError(
+                f"{self._subject} diverges, or converges too slowly to be enclosed, {far.place}"
+            )
+        return cell.far_bound(far, self._powers[far.weight])
+
+    def _bound(self, cell: Cell, region: Region) -> arb:
         weight, name = cell.weight, self._variable
         if cell.b is not None and cell.a:
             return cell.plain_bound(cell.b)
         if cell.b is not None:
             if weight not in self._powers:
                 equations = [shooting.equation for shooting in self._shootings]
-                self._powers[weight] = power_at_zero(weight, equations, self._subject, name)
+                orders = [order_at_zero(equation) for equation in equations]
+                is_end = all(equation.left.outer == 0 for equation in equations)
+                q = power_at_zero(weight, orders, self._subject, f"at {name} = 0", is_end)
+                self._powers[weight] = q
             return cell.bound_from_zero(cell.b, self._powers[weight])
         if not cell.a:
             return UNBOUNDED
-        require(any(tail.rate for tail in cell.tails))
+        if region.far:
+            return self._far_bound(cell, region.far)
+        require(any(tail.rate or tail.is_weighted for tail in cell.tails))
         if weight not in self._growths:
-            end = f"{name} → {'' if side > 0 else '-'}∞"
+            end = f"{name} → {'' if region.side > 0 else '-'}∞"
             self._growths[weight] = growth_at_infinity(weight, cell.tails, self._subject, end)
         if isinstance(growth := self._growths[weight], list):
             return cell.damped_bound(growth)
@@ -139,29 +157,32 @@ class Integral:
                         moved = True
         return moved
 
-    def _too_many(self, x: fmpq) -> PrecisionError:
+    def _too_many(self, u: fmpq, region: Region) -> PrecisionError:
+        where = f"near {place(self._variable, u * region.side)}"
+        if region.far and region.far.outskirts.holds(u * region.flips[0]):
+            where = region.far.place
         return PrecisionError(
             f"{self._subject} cannot be enclosed in {_limits.INTEGRAL_SPLITS} parts: it converges "
-            f"too slowly, or the formula varies too fast, near {place(self._variable, x)}"
+            f"too slowly, or the formula varies too fast, {where}"
         )
 
-    def _is_endless(self, cell: Cell, side: int, size: arb) -> bool:
+    def _is_endless(self, cell: Cell, region: Region, size: arb) -> bool:
         """Whether a cell from 0 needs more splits than are allowed. It only speeds a refusal."""
         most, b, bits = _limits.INTEGRAL_SPLITS, cell.b, self._bits
         small = size * arb((1, -_SPARE_BITS - bits))
         if cell.a or cell.tails or b is None or not size.is_finite():
             return False
         deepest = cell._replace(b=b * two_to(-most // 2))
-        if not cell.weight.germs and self._bound(deepest, side) > small:
+        if not cell.weight.germs and self._bound(deepest, region) > small:
             return True  # an octave takes two splits at least
         for _ in range(_PROBED_OCTAVES):
-            if not self._bound(cell._replace(b=b / 2), side) > small * most * 16:
+            if not self._bound(cell._replace(b=b / 2), region) > small * most * 16:
                 break
             b /= 2
         starts = b / 2, b * fmpq(3, 4)  # one of them may meet a kink
         probes = (cell._replace(a=a, b=a + b * two_to(-most.bit_length())) for a in starts)
         return not any(
-            (bound := self._bound(probe, side)) < small
+            (bound := self._bound(probe, region)) < small
             or self._enclosed(probe, bound, size, bits + _SPARE_BITS) is not None
             for probe in probes
         )
@@ -176,7 +197,7 @@ class Integral:
         order, total, size, splits, radii = count(), arb(0), arb(0), 0, []
 
         def push(cell: Cell, region: Region) -> None:
-            if not (bound := self._bound(cell, region.side)).is_zero():
+            if not (bound := self._bound(cell, region)).is_zero():
                 rank = -_log2(bound) if bound.is_finite() else -math.inf
                 heapq.heappush(heap, (bool(cell.tails), rank, next(order), bound, region, cell))
 
@@ -196,15 +217,15 @@ class Integral:
                 return None
             elif in_tail or (part := self._enclosed(cell, bound, size, bits + _SPARE_BITS)) is None:
                 if (splits := splits + 1) > _limits.INTEGRAL_SPLITS:
-                    raise self._too_many(cell.a * region.side)
+                    raise self._too_many(cell.a, region)
                 if splits == _LOOK_AHEAD_SPLITS:
                     waiting = [(bound, region, cell), *(entry[-3:] for entry in heap)]
                     whole = size if size > 0 else bound
                     if heavy := [c for most, _, c in waiting if _outweighs(c, most, whole)]:
                         self._move_walls(heavy[0])
                         return None
-                    if any(self._is_endless(c, r.side, whole) for _, r, c in waiting):
-                        raise self._too_many(fmpq(0))
+                    if any(self._is_endless(c, r, whole) for _, r, c in waiting):
+                        raise self._too_many(fmpq(0), region._replace(far=None))
                 for half in halves(cell, _beside_a_switch(cell, bits)):
                     push(half, region)
             else:

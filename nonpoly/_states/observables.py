@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError, quoted, warn_of_reading
-from nonpoly._formulas.exact.collecting import is_even
-from nonpoly._formulas.exact.cuts import End
+from nonpoly._formulas.exact.collecting import is_even, is_zero
 from nonpoly._formulas.exact.pieces import pieces
-from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply
+from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply, subtract
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.syntax.reading import listed, parse, read_formula
 from nonpoly._problem import General, Oscillator, Problem
+from nonpoly._states.charted_regions import charted_regions
 from nonpoly._states.frame import Frame, are_equal
 from nonpoly._states.proof.partition import Region
 
@@ -61,32 +61,41 @@ def _outer(frame: Frame, is_left: bool, bits: int) -> fmpq | None:
     return None if end is None else constant_bounds(end, bits, relative=True)[not is_left]
 
 
-def observable_of(tree: Tree, first: Frame, second: Frame, shown: str) -> Observable:
+def check_comparable(first: Frame, second: Frame) -> None:
     one, other = first.statement, second.statement
     if not (are_equal(one.start, other.start) and are_equal(one.end, other.end)):
         raise InputError("the two states must live on the same interval")
-    low, high = (_outer(first, is_left, first.bits) for is_left in (True, False))
-    spans: dict[int, tuple[End, End]] = {}
-    if high is None or high > 0:
-        spans[1] = max(low or fmpq(0), fmpq(0)), high
-    if low is None or low < 0:
-        spans[-1] = low, min(high or fmpq(0), fmpq(0))
-    regions = []
+    if one.weight != other.weight and not is_zero(subtract(one.weight, other.weight)):
+        raise InputError("the two states must have the same weight w, written alike")
+
+
+def _plain_regions(tree: Tree, first: Frame, second: Frame, side: int) -> list[Region]:
+    one, (low, high) = first.statement, (_outer(first, k, first.bits) for k in (True, False))
+    far = high if side > 0 else low
+    if far is not None and side * far <= 0:
+        return []
+    a, b = (
+        (max(low or fmpq(0), fmpq(0)), high) if side > 0 else (low, min(high or fmpq(0), fmpq(0)))
+    )
+    ends = (ZERO if x == 0 else end for x, end in ((a, one.start), (b, one.end)))
+    weight = defined_between(tree, next(ends), next(ends), first.bits, one.variable)
+    flips = first.flip(side), second.flip(side)
+    sign = first.sign(flips[0]) * second.sign(flips[1])
+    return [Region(side, (side * flips[0], side * flips[1]), pieces(weight, a, b), sign)]
+
+
+def observable_of(tree: Tree, first: Frame, second: Frame, shown: str) -> Observable:
+    """For two frames that are comparable, and share their charts."""
+    regions_of = charted_regions if first.charts else _plain_regions
     try:
-        for side, (a, b) in spans.items():
-            ends = (ZERO if x == 0 else end for x, end in ((a, one.start), (b, one.end)))
-            weight = defined_between(tree, next(ends), next(ends), first.bits, one.variable)
-            flips = first.flip(side), second.flip(side)
-            sign = first.sign(flips[0]) * second.sign(flips[1])
-            regions.append(
-                Region(side, (side * flips[0], side * flips[1]), pieces(weight, a, b), sign)
-            )
+        right = regions_of(tree, first, second, 1)
+        left = [] if first.charts and not first.is_halved else regions_of(tree, first, second, -1)
     except (InputError, PrecisionError) as cause:
         raise type(cause)(f"observable {shown} {cause}") from None
     if first.is_halved and second.is_halved:
         parity = 1 if is_even(tree) else -1 if is_even(multiply(X, tree)) else 0
         if parity:
-            right, left = regions
-            cancels = right.times + parity * left.times == 0
-            return Observable([right._replace(times=2 * right.times)], cancels, is_constant(tree))
-    return Observable(regions, False, is_constant(tree))
+            cancels = right[0].times + parity * left[0].times == 0
+            doubled = [region._replace(times=2 * region.times) for region in right]
+            return Observable(doubled, cancels, is_constant(tree))
+    return Observable(right + left, False, is_constant(tree))

@@ -7,11 +7,10 @@ from nonpoly._costs import states as costs
 from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.scales import exponent_of, floor_to
-from nonpoly._problem.statement import Statement
 from nonpoly._solver.door import (
     Course,
     Energy,
-    LinearEquation,
+    LinearForm,
     Router,
     Spectrum,
     Wells,
@@ -38,9 +37,9 @@ class Shooting:
         self.bits, self.precision = bits, precision_for(bits)
         self.equation, self._allow_long = level.equation, level.allow_long
         steep = _STEEP_BITS * level.router.landscape.is_exact
-        self._energy, wells = level.energy(bits + GUARD_BITS + steep)
-        self.route = level.router.route(wells, self._energy, bits + GUARD_BITS)
-        low, high = self.route.hull
+        self.energy, wells = level.energy(bits + GUARD_BITS + steep)
+        self.route = level.router.route(wells, self.energy, bits + GUARD_BITS)
+        low, high = self.route.first_reaches()
         self.reaches = [min(low, span[0]), max(high, span[1])] if span else [low, high]
         self._check_cost(self.reaches, what)
         course = self._course(self.reaches)
@@ -53,7 +52,7 @@ class Shooting:
         self.brackets: list[tuple[fmpq, fmpq, int]] | None = None
 
     def _course(self, reaches: list[fmpq]) -> Course:
-        return checked_course(self.equation, self._energy, [self.route.island(reaches)])
+        return checked_course(self.equation, self.energy, [self.route.island(reaches)])
 
     def _check_cost(self, reaches: list[fmpq], what: str) -> None:
         nats = sum(self.route.fall_to(not side, z, what) for side, z in enumerate(reaches))
@@ -90,20 +89,21 @@ class Level:
     def __init__(
         self,
         spectrum: Spectrum,
-        statement: Statement,
+        form: LinearForm,
         n: int,
-        equation: LinearEquation,
-        scale_bits: int,
         allow_long: bool,
+        is_own: bool,
     ) -> None:
-        self._spectrum, self._kinetic, self._n = spectrum, statement.kinetic, n
+        """Unless `is_own`, the form was made to suit another problem too."""
+        self._spectrum, self._kinetic, self._n = spectrum, form.kinetic, n
+        equation = form.equations[n % len(form.equations)]
         self._known: dict[int, tuple[fmpq, fmpq]] = {}
         self.equation, self.allow_long = equation, allow_long
         # The level's own survey is exact for an even rational potential.
         sectors = spectrum.reduction(0).sectors
         steps = sectors[n % len(sectors)].steps
         is_alike = type(steps.equation.left) is type(equation.left) or steps.equation.is_squared
-        self.router = Router(equation, scale_bits, steps.survey if is_alike else None)
+        self.router = Router(equation, form.bits, steps.survey if is_own and is_alike else None)
 
     def _bounds(self, bits: int) -> tuple[fmpq, fmpq]:
         if bits not in self._known:

@@ -3,23 +3,33 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from nonpoly import _limits
-from nonpoly._errors import UndecidedError
-from nonpoly._numbers.precision import working_precision
+from nonpoly._errors import InputError, PrecisionError, UndecidedError
+from nonpoly._formulas.exact.tree import ZERO
+from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.scales import from_float
 from nonpoly._states.eigenstate import Eigenstate
-from nonpoly._states.shooting import GUARD_BITS
+from nonpoly._states.frame import Place
+from nonpoly._states.shooting import GUARD_BITS, Shooting
 
 _BITS = 24
 _VISIBLE_NATS = 6
+_NEAR = 1e-14  # a float so near an end stands for it
+
+
+def _x_at(psi: Eigenstate, z: fmpq) -> fmpq:
+    with working_precision(psi._state.frame.bits):
+        low, high = psi._state.x_at(z)
+    return (low + high) / 2
 
 
 def wells_of(psi: Eigenstate) -> list[tuple[fmpq, fmpq]]:
     """The stretches of the user's variable on which V < E, ascending."""
     state = psi._state
-    spans = [(well.start, well.end) for well in state.level.energy(psi._bits + GUARD_BITS)[1].wells]
+    wells = state.level.energy(psi._bits + GUARD_BITS)[1].wells
+    spans = [(_x_at(psi, well.start), _x_at(psi, well.end)) for well in wells]
     mirrored = [(-b, -a) for a, b in reversed(spans)]
     if state.frame.is_mirrored:
         return mirrored
@@ -37,9 +47,30 @@ def span_of(psi: Eigenstate) -> tuple[fmpq, fmpq]:
     route = state.level.router.route(wells, energy, bits + GUARD_BITS)
     with working_precision(bits + state.frame.bits):
         low, high = (route.point_at(leftward, _VISIBLE_NATS) for leftward in (True, False))
+    low, high = _x_at(psi, low), _x_at(psi, high)
     if state.frame.is_halved or state.frame.is_mirrored:
         return -high, high if state.frame.is_halved else -low
     return low, high
+
+
+def _in_charts(psi: Eigenstate, shooting: Shooting, x: fmpq) -> float:
+    """For the equation's own x. At a singular end it is the value next to it, unless infinite."""
+    wave, unfoldings = shooting.wave, psi._state.unfoldings
+    for unfolding in unfoldings:
+        z = unfolding.at("z", arb(x))
+        if z.is_finite() and abs(z - unfolding.clipped(midpoint(z))) < _NEAR:
+            point = unfolding.clipped(midpoint(z))
+            is_inside = wave.edges[0] <= point <= wave.edges[-1]
+            value = unfolding.function(wave, point, point, False) if is_inside else arb(0)
+            if value.is_finite():
+                return float(value / shooting.norm)
+    for k, unfolding in ((0, unfoldings[0]), (-1, unfoldings[-1])):
+        end = unfolding.at("x", arb(edge := wave.edges[k]))
+        if unfolding.chart.part[-k] is not None and abs(end - x) < _NEAR * (abs(end) + 1):
+            with suppress(InputError, PrecisionError):
+                if not psi._state.is_zero(Place(ZERO, 1, -k), False):
+                    return float(unfolding.function(wave, edge, edge, False) / shooting.norm)
+    return 0.0
 
 
 @_limits.watched
@@ -54,6 +85,9 @@ def floats_of(psi: Eigenstate, points: Iterable[float]) -> list[float]:
                 for x in xs:
                     flip = state.frame.flip(-1 if x < 0 else 1)
                     z = flip * x
+                    if state.unfoldings:
+                        values.append(state.frame.sign(flip) * _in_charts(psi, shooting, z))
+                        continue
                     is_inside = wave.edges[0] <= z <= wave.edges[-1]
                     piece = wave.piece_at(z)
                     if is_inside and (z or not piece.is_singular):

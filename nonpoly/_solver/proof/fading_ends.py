@@ -79,6 +79,7 @@ class FadingEnd(End):
         self.outskirts, self.origin, self.law = outskirts, origin, origin.law
         self.weight_tree, self.weight, self._modeller = weight, tail, Modeller(weight)
         self._steps: dict[tuple[int, int, int], Step | None] = {}
+        self.order = min(self.law.tail.order, tail.order)  # `spread` falls like v to this power
 
     def slopes(self, x: fmpq, energy: Energy, bits: int) -> Slopes | None:
         if (y := self.outskirts.least_y(x)) is None:
@@ -99,8 +100,7 @@ class FadingEnd(End):
         """At least the variation of ln(u/v^s) from the end to x. It may not be finite."""
         y = self.outskirts.least_y(x)
         found = y and self._by_funnel(y, energy, 64 + y.height_bits())
-        order = min(self.law.tail.order, self.weight.order)
-        return arb((found[1] - found[0]) / 2 / order) if found else arb.nan()
+        return arb((found[1] - found[0]) / 2 / self.order) if found else arb.nan()
 
     def _step(self, exponent: int, energy: Energy, bits: int) -> Step | None:
         """From v = 0 to 2^exponent. Few are made, since each serves many calls."""
@@ -151,6 +151,7 @@ class FluxEnd(FadingEnd):
         super().__init__(end.outskirts, end.origin, end.weight_tree, end.weight)
         self.flux, self._moments, self._stiffness, self._tilt = flux, moments, stiffness, tilt
         self._log_tilt = cache(log_tilt)
+        self.order = min(tail.order for tail in moments)
         self._integrals: dict[fmpq, list[arb]] = {}  # at least those of 1/p, |q| and w, by y
 
     def _fluxes(self, y: fmpq, energy: Energy, bits: int) -> arb:

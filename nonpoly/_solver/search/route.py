@@ -11,6 +11,7 @@ from nonpoly._errors import PrecisionError, UndecidedError
 from nonpoly._numbers.precision import Interval, working_precision
 from nonpoly._numbers.scales import exponent_of, floor_to, from_float, log2, shorten, two_to
 from nonpoly._solver.proof.equation import Equation
+from nonpoly._solver.proof.fading_ends import FadingEnd
 from nonpoly._solver.proof.rays import Leg
 from nonpoly._solver.proof.shots import Course, Meeting, Station
 from nonpoly._solver.proof.step import Energy
@@ -61,6 +62,18 @@ class Route:
         ]
         self._legs: dict[tuple[int, bool], tuple[fmpq | None, Leg]] = {}
 
+    def first_reaches(self) -> list[fmpq]:
+        """Round the wells; in charts, past every cut too, and as far as a fading end counts."""
+        landscape, reaches = self._landscape, list(self.hull)
+        equation = landscape.equation
+        if equation.cuts and (equation.joints or landscape.is_weighted):
+            margin = min(well.unit for well in self._wells.wells) / 16
+            reaches += [equation.cuts[0] - margin, equation.cuts[-1] + margin]
+        for leftward, end in ((True, equation.left), (False, equation.right)):
+            if isinstance(end, FadingEnd):
+                reaches.append(self.point_at(leftward, (self._bits - 24) * math.log(2) / 2))
+        return [min(reaches), max(reaches)]
+
     def _leg(self, place: int, leftward: bool, reaches: list[fmpq]) -> Leg:
         is_outer = place == (0 if leftward else len(self._mesh.stations) - 1)
         reach = reaches[not leftward] if is_outer else None
@@ -91,7 +104,7 @@ class Route:
                 stride = (after.start - before.end) / _BARRIER_SAMPLES
                 for k in range(_BARRIER_SAMPLES):
                     x = before.end + stride * (k + fmpq(1, 2))
-                    depth = (self._landscape.height(x, x) - self._energy.value).mid()
+                    depth = self._landscape.depth(x, self._energy.value).mid()
                     nats += depth.sqrt() * stride if depth > 0 else 0
             if 2 * nats > _limits.TAIL_NATS:  # each side crosses them
                 raise PrecisionError(
@@ -108,9 +121,14 @@ class Route:
         return points.index(min(course.run(False).meetings[0], key=_log_doubt).point)
 
     def _rate(self, z: fmpq) -> arb:
-        """About -d ln|ψ|/d(distance) outside the wells."""
-        depth = (self._landscape.height(z, z) - self._energy.value).mid()
-        return depth.sqrt() if depth > 0 else arb(0)
+        """About -d ln|ψ|/d(distance) outside the wells; towards a fading end, for u·√ρ."""
+        depth = self._landscape.depth(z, self._energy.value).mid()
+        rate, equation = depth.sqrt() if depth > 0 else arb(0), self._landscape.equation
+        for end in (equation.left, equation.right):
+            if isinstance(end, FadingEnd) and end.outskirts.holds(z):
+                own = rate.min(arb(end.power(16)[0] / end.outskirts.length))
+                return (own + end.weight.order / 2 / end.outskirts.length).max(rate / 64)
+        return rate
 
     def _walk(self, leftward: bool, goal: fmpq | None, nats: float) -> tuple[fmpq, float]:
         """The place and the fall, on going out to `goal`, to a fall of `nats` or to the end."""

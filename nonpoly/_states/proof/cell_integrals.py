@@ -7,7 +7,7 @@ from flint import arb, arb_poly, fmpq
 from nonpoly._numbers.products import product
 from nonpoly._states.proof.end_bounds import Decay, Tail
 from nonpoly._states.proof.sides import Piece
-from nonpoly._states.proof.weights import UNBOUNDED, Effort, Weight
+from nonpoly._states.proof.weights import UNBOUNDED, Effort, Far, Weight
 
 _ZERO = fmpq(0)
 
@@ -65,6 +65,15 @@ class Cell(NamedTuple):
         if not (size.is_finite() and all(tail.decays(a, decay) for tail, decay in pairs)):
             return UNBOUNDED
         return size * self.waves_bound(a, a) / a
+
+    def far_bound(self, far: Far, q: fmpq) -> arb:
+        """The same in a logarithmic chart, as an integral from v = 0 of a weight below C·v^-q."""
+        z, outskirts = self.first.flip * self.a, far.outskirts
+        (first, s), (second, t) = (tail.beyond(z, outskirts.length) for tail in self.tails)
+        if (y := outskirts.least_y(z)) is None or not (room := s + t + 1 - q) > 0:
+            return UNBOUNDED
+        size = far.weight.bound(_ZERO, 1 / y, q) * outskirts.y_at(z) ** arb(q - 1)
+        return size * first * second / room
 
     def pieces(self) -> list[tuple[Piece, int]]:
         pieces = [(part, flip) for part, flip in self.factors if isinstance(part, Piece)]

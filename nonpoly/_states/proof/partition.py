@@ -13,19 +13,21 @@ from nonpoly._formulas.ranges.constants import scale_bits
 from nonpoly._numbers.scales import exponent_of, floor_to, two_to
 from nonpoly._states.proof.cell_integrals import Cell, Factor
 from nonpoly._states.proof.wave import Wave
-from nonpoly._states.proof.weights import Weight
+from nonpoly._states.proof.weights import Far, Weight
 
 
 class Region(NamedTuple):
     """The part of the interval on one side of 0, in u = side·x, where wave k has z = flips[k]·u.
 
     `formulas` are the pieces of the weight in x. The integral over it counts `times` times.
+    In charts, x stands for ±z, and `far` is the same weight where a logarithm reaches to infinity.
     """
 
     side: int
     flips: tuple[int, int]
     formulas: list[Formula]
     times: int
+    far: Far | None = None
 
 
 class Partition:

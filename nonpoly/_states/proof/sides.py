@@ -19,7 +19,7 @@ from nonpoly._solver.door import (
     Slopes,
     cross,
     hand_over,
-    leave_origin,
+    leaving,
     opening,
     rescaled,
     travel,
@@ -188,14 +188,16 @@ def side_of(
         terms: list[Integer] = []
         crossing = cross(step, energy, ray.value, ray.slope, terms)
         error = crossing.error + crossing.growth * ray.doubt
-        leaving = crossing if step.a else leave_origin(step, crossing)
-        ray = hand_over(ray, leaving, step.determinant, length / step.length, kept)
+        ray = hand_over(ray, leaving(step, crossing), step.determinant, length / step.length, kept)
         value, slope = arb(crossing.value, error), arb(crossing.slope, error)
         if step.a:
             vanishes = index == 1 and slopes == (None, None) and not first.value
             order = FIRST_POWER if vanishes else NO_POWER
         else:
             order, slope = power, slope + power * value
+        if step.bend:  # u/√P is continuous, and `ratio` is P before the joint over P after it.
+            kick, ratio = (arb(x).union(arb(x + step.bend.doubt)) for x in step.bend[:2])
+            value, slope = value / ratio.sqrt(), (kick * value + ratio * slope) / ratio.sqrt()
         # For now the scale is that of the next piece, over this one's.
         gain = _multiple(Jet(value, slope / step.length), ray, length)
         pieces.append(Piece(step.start, step.end, fmpz_poly(terms), error, order, not step.a, gain))

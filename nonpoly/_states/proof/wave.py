@@ -1,6 +1,6 @@
 """One eigenfunction of one equation, joined from both ends (docs/proofs/states.md §1 and §3)."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -75,19 +75,21 @@ class Wave:
         """The nearest piece."""
         return self.pieces[min(max(bisect_right(self.edges, z) - 1, 0), len(self.pieces) - 1)]
 
-    def at(self, low: fmpq, high: fmpq, derivative: bool = False) -> arb:
-        """Holds ψ or ψ′ at every point of the interval that lies between low and high."""
+    def at(self, low: fmpq, high: fmpq, derivative: bool = False, end: fmpq | None = None) -> arb:
+        """Holds ψ or ψ′ at every point of the interval that lies between low and high.
+
+        At a joint it holds the limit from the right; but at `end`, that from the left.
+        """
         edges, balls = self.edges, []
         for is_beyond, (_, tail) in zip(
             (low < edges[0], high > edges[-1]), self.halves, strict=True
         ):
             if is_beyond and tail:
                 balls.append(tail.in_sliver(derivative))
-        for index in range(
-            max(min(bisect_right(edges, low), len(edges) - 1) - 1, 0), len(edges) - 1
-        ):
+        first = bisect_left(edges, low) if low == end else bisect_right(edges, low)
+        for index in range(max(min(first, len(edges) - 1) - 1, 0), len(edges) - 1):
             a, b = max(low, edges[index]), min(high, edges[index + 1])
-            if a > b:
+            if a > b or edges[index] == end:
                 break
             balls.append(self.pieces[index].at(a, b, derivative))
         if not balls:

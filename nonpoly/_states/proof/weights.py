@@ -29,7 +29,7 @@ from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.intervals import Range, is_bounded
 from nonpoly._formulas.tails.behaviour import Leading, tail_of
 from nonpoly._numbers.precision import Interval, endpoints
-from nonpoly._solver.door import Piece
+from nonpoly._solver.door import Outskirts, Piece
 from nonpoly._states.proof.end_bounds import Decay, exponent_tree
 
 UNBOUNDED = arb.pos_inf()
@@ -149,3 +149,11 @@ class Weight:
         models = [(part.at_origin(b, *effort[:2]), alpha) for alpha, part in self.germs]
         found = [(_held(model), alpha) for model, alpha in models if model]
         return found if len(found) == len(models) else []
+
+
+class Far(NamedTuple):
+    """The weight of dv in a logarithmic chart, as a formula in v; and its end, for messages."""
+
+    weight: Weight
+    outskirts: Outskirts
+    place: str
