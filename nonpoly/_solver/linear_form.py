@@ -69,12 +69,12 @@ def _outer(position: Tree | None, is_left: bool, bits: int) -> fmpq | None:
 
 
 @contextmanager
-def _about_the_potential(advice_at_0: Callable[[], str] = str) -> Iterator[None]:
+def _about(subject: str, advice_at_0: Callable[[], str] = str) -> Iterator[None]:
     try:
         yield
     except (InputError, PrecisionError) as cause:
         added = advice_at_0() if str(cause).endswith(" = 0") else ""
-        raise type(cause)(f"the potential {cause}{added}") from None
+        raise type(cause)(f"{subject} {cause}{added}") from None
 
 
 class _Builder:
@@ -83,7 +83,7 @@ class _Builder:
         self._name, gamma = statement.variable, statement.gamma or fmpq(0)
         self._start = _outer(statement.start, True, bits)
         self._end = _outer(statement.end, False, bits)
-        with _about_the_potential():
+        with _about(statement.subjects[1]):
             parts = pieces(statement.potential, self._start, self._end)
         self._parts = [(a, b, divide(tree, statement.kinetic)) for a, b, tree in parts]
         self.pieces = [
@@ -259,7 +259,7 @@ def fastest_form(statement: Statement) -> LinearForm:
 def _direct_form(statement: Statement) -> LinearForm:
     bits = bits_of(statement)
     ends = _outer(statement.start, True, bits), _outer(statement.end, False, bits)
-    with _about_the_potential(lambda: _half_line_advice(statement, *ends)):
+    with _about(statement.subjects[1], lambda: _half_line_advice(statement, *ends)):
         potential = defined_between(
             statement.potential, statement.start, statement.end, bits, statement.variable
         )

@@ -16,7 +16,7 @@ from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._numbers.scales import two_to
-from nonpoly._problem import General, Oscillator, Problem, input_bits
+from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
 from nonpoly._solver.reduction import Reduction, reduction_of
 
 _TIE_BITS, _MODELLED_TIE_BITS = 2048, 192
@@ -128,8 +128,9 @@ class Spectrum:
         except (InputError, PrecisionError) as cause:
             return type(cause)(f"level n={n} was not found: {cause}")
         held = f"only {levels_text(count)}" if count else "no level"
+        subject = "problem" if isinstance(self.problem, SturmLiouville) else "potential"
         return NoSuchLevelError(
-            f"level n={n} does not exist: the potential binds {held} below its threshold "
+            f"level n={n} does not exist: the {subject} binds {held} below its threshold "
             f"{self.threshold_text()}",
             count,
         )

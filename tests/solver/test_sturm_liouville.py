@@ -132,6 +132,14 @@ def test_a_kink_in_p_is_a_joint():
     assert holds(level, lambda: wavenumber() ** 2 + 0.25)
 
 
+def test_zero_times_infinity_is_not_taken_for_zero():
+    """p is 2 at the end, and not 1. The level is from Runge–Kutta shooting."""
+    problem = sl("1 + x^3/(exp(x) - 1)^3", 0, 1, (0, 1), ("neumann", None))
+    assert str(eigenvalue(problem, 0, 7)) == "3.291766"
+    with pytest.raises(PrecisionError, match="smooth on each side of x = 0"):
+        eigenvalue(sl("where(x > 0, 2 + x^4*coth(x)^4, 1)", 0, 1, UNIT), 0, 8)
+
+
 @pytest.mark.parametrize("dim", [2, 3, 5])
 def test_a_radial_mass_is_the_sturm_liouville_problem_of_its_laplacian(dim):
     mass, power = "(1 + r^2/4 + (r > 1))", f"r^{dim - 1}"
@@ -180,7 +188,7 @@ def test_the_threshold_is_not_the_limit_of_q_over_w():
         (sl("2 + (sin(x) > 0)", "x^2", 1, LINE), PrecisionError, "finitely many"),
         (sl("x^2", 0, 1, HALF_LINE), NoSuchLevelError, r"no level below its threshold 0\.25$"),
         (sl(1, 0, "1/x^4", (0, 1)), NoSuchLevelError, "no level below its threshold 0$"),
-        (legendre(("dirichlet", None)), InputError, "singular end, where that condition cannot"),
+        (legendre(("dirichlet", None)), InputError, "x = -1 is a singular end, where that"),
         (chebyshev((0, "neumann")), InputError, "takes no number c"),
         (sl("x", "1/x", "x", (0, 1), ("neumann", None)), InputError, "x = 0 is a singular end"),
     ],

@@ -13,7 +13,7 @@ from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.tails.behaviour import Tail, tail_of
 from nonpoly._problem.statement import Statement
 from nonpoly._solver.general.charts import Chart, Logarithm
-from nonpoly._solver.general.parts import place_of
+from nonpoly._solver.general.parts import place_of, value_at
 from nonpoly._solver.proof.ends import QUARTER, Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End
 from nonpoly._solver.proof.fading_ends import FadingEnd, FluxEnd, Outskirts, fades
@@ -119,8 +119,9 @@ class EndKind:
         chart, z = self._chart, self._chart.start if self._is_left else self._chart.end
         if z is not None:
             rate = t.add(t.multiply(self._inward, chart.tilt), t.divide(flux, chart.stiffness))
-            rate = tidied(t.substitute(rate, Number(z)))
-            rate = ZERO if constant_sign(rate) == 0 else rate
+            if (value := value_at(rate, Number(z), self._bits)) is None:
+                raise self._undecided()
+            rate = ZERO if constant_sign(value) == 0 else tidied(value)
             return Boundary(Number(z), rate, self._piece, z, self._is_left)
         self.principal()  # It may refuse for a better reason.
         if not (self._fading and self._is_regular()):

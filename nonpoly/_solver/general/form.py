@@ -39,6 +39,12 @@ def is_symmetric(statement: Statement) -> bool:
     )
 
 
+def _has_parity(statement: Statement) -> bool:
+    """Conditions that are worded differently may differ at singular ends."""
+    is_alike = len(set(statement.ends_given)) == len(set(statement.no_flux)) == 1
+    return is_alike and is_symmetric(statement)
+
+
 def _without_larger_origin(statement: Statement) -> Statement:
     """γ = -1 is ψ′(0) = 0. The other γ below -½ ask for a solution that no chart starts."""
     gamma = statement.gamma
@@ -67,10 +73,7 @@ class GeneralForm:
     ) -> None:
         self._statement, self._bits = _without_larger_origin(statement), bits
         self.kinetic = statement.kinetic if t.is_constant(statement.kinetic) else ONE
-        self.is_halved = may_halve and all(map(is_symmetric, (statement, *beside)))
-        if self.is_halved:  # The right end is held to what was asked of either.
-            given, no_flux = any(statement.ends_given), all(statement.no_flux)
-            self._statement = replace(statement, ends_given=(given,) * 2, no_flux=(no_flux,) * 2)
+        self.is_halved = may_halve and all(map(_has_parity, (statement, *beside)))
         points = [d.place for each in (statement, *beside) for d in each.deltas]
         points += [ZERO] * self.is_halved
         points += [p.end for each in beside for p in parts_of(each, (), bits)[:-1] if p.end]

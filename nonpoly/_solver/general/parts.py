@@ -20,7 +20,7 @@ from nonpoly._formulas.exact.tree import ZERO, Call, Number, Power, Tree, X
 from nonpoly._formulas.functions import is_piecewise, resolved, switches
 from nonpoly._formulas.ranges import faults
 from nonpoly._formulas.ranges.bounds import check_defined
-from nonpoly._formulas.ranges.compiled import constant_ball
+from nonpoly._formulas.ranges.compiled import compile_ball, constant_ball
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.ranges.roots import zeros_of
 from nonpoly._formulas.syntax.binding import constant_sign
@@ -59,10 +59,13 @@ def compare(a: Tree, b: Tree) -> int:
 
 
 def value_at(formula: Tree, x: Tree, bits: int) -> Tree | None:
-    """f(x), if ball arithmetic shows it finite. A formula with no switch is then continuous."""
+    """f(x), if ball arithmetic shows it finite. A formula with no switch is then continuous.
+
+    The balls come first, since substituting would drop an infinite factor beside a 0.
+    """
     with suppress(InputError), working_precision(bits):
-        if constant_ball(value := t.substitute(formula, x)).is_finite():
-            return value
+        if compile_ball(formula)(constant_ball(x)).is_finite():
+            return t.substitute(formula, x)
     return None
 
 
