@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import nonpoly
-from nonpoly._errors import InputError, reading_warnings_to
+from nonpoly._errors import InputError, PrecisionError, reading_warnings_to
 from nonpoly._formulas.syntax.reading import Value, read_constant, read_parameters
 from nonpoly._numbers.inputs import exact
 from nonpoly._output.cells import problem_cells, settings_cell
@@ -54,7 +55,10 @@ def say_assumptions(given: Mapping[str, Any], problems: Sequence[Problem]) -> No
     remarks = [x for problem in by_equation.values() for x in assumptions(given, problem)]
     for remark in dict.fromkeys(remarks):
         say(remark)
-    taken = Counter(remark for problem in distinct for remark in conditions_taken(problem))
+    taken: Counter[str] = Counter()
+    for problem in distinct:
+        with suppress(InputError, PrecisionError):  # a remark must not cost a proven result
+            taken.update(conditions_taken(problem))
     for remark, count in taken.items():
         say(
             remark

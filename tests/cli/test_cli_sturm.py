@@ -38,6 +38,11 @@ def test_latex_states_the_equation(command, form):
     assert "$1 - x^{2}$" in out
 
 
+def test_state_prints_y_with_its_weight(command):
+    done = command("state --w 4 --interval 0 2 --at a --set a=1 --digits 6 --format csv")
+    assert done.column("psi") == ["0.500000"]  # sin(πx/2)/2
+
+
 def test_a_delta_in_r_is_radial_and_is_typeset(command):
     out = command("levels --potential -3delta(r-1) --digits 4 --format tabular").out
     assert r"$-3\,\delta\left(r - 1\right)$ & $1$ & $3$" in out

@@ -293,3 +293,30 @@ def test_labels_are_read_as_the_problem_was():
     axes = nonpoly.plot(Potential("x_12^2", dim=1, kinetic="2d0", parameters={"d0": 3}), 0)
     assert r"{\kappa} = {2\,d_{0}}" in axes.get_title()
     assert axes.get_xlabel() == "$x_{12}$"
+
+
+def test_a_delta_is_an_arrow_with_its_strength():
+    axes = nonpoly.plot(Potential("-2delta(x - 1)", dim=1))
+    [arrow], [strength] = with_gid(axes, "delta"), with_gid(axes, "strength")
+    assert list(arrow.get_xdata()) == [1, 1]
+    assert arrow.get_ydata()[0] == pytest.approx(0, abs=1e-9)
+    assert arrow.get_ydata()[1] < -1  # past the level
+    assert strength.get_text() == r"${-2}\,\delta$"
+
+
+def test_a_state_that_grows_far_out_is_drawn_with_its_weight():
+    hermite = nonpoly.SturmLiouville("exp(-x^2)", 0, "exp(-x^2)", interval=("-inf", "inf"))
+    axes = nonpoly.plot(hermite, 1)
+    xs, curve = with_gid(axes, "psi1")[0].get_xydata().T
+    shape = xs * np.exp((1 - xs**2) / 2)
+    assert (curve - 2) / (curve - 2).max() == pytest.approx(shape, abs=0.01)
+    assert r"\sqrt{w}" in axes.get_ylabel()
+    assert "The equation is" in caption(axes)
+    assert "kappa" not in axes.get_title()
+
+
+def test_a_state_that_is_unbounded_at_an_end_stops_short_of_it():
+    axes = nonpoly.plot(nonpoly.SturmLiouville("x^2", "-0.21", "x^2", interval=(0, 1)), 0)
+    assert 0.001 < with_gid(axes, "psi0")[0].get_xdata()[0] < 0.02  # y goes like x^-0.3
+    assert "stop short" in caption(axes)
+    assert [wall.get_linestyle() for wall in with_gid(axes, "wall")] == ["--", "-"]
