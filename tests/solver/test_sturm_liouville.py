@@ -21,7 +21,10 @@ from nonpoly import (
     eigenvalue,
     eigenvalues,
 )
+from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._problem.statement import statement_of
 from nonpoly._solver.choices import conditions_taken
+from nonpoly._solver.linear_form import linear_form
 
 LINE, HALF_LINE, UNIT = ("-inf", "inf"), (0, "inf"), (-1, 1)
 NEUMANN = ("neumann", "neumann")
@@ -133,11 +136,15 @@ def test_a_kink_in_p_is_a_joint():
 
 
 def test_zero_times_infinity_is_not_taken_for_zero():
-    """p is 2 at the end, and not 1. The level is from Runge–Kutta shooting."""
-    problem = sl("1 + x^3/(exp(x) - 1)^3", 0, 1, (0, 1), ("neumann", None))
-    assert str(eigenvalue(problem, 0, 7)) == "3.291766"
+    """p is 3 just right of 0, and not 2."""
     with pytest.raises(PrecisionError, match="smooth on each side of x = 0"):
         eigenvalue(sl("where(x > 0, 2 + x^4*coth(x)^4, 1)", 0, 1, UNIT), 0, 8)
+    flux = (
+        linear_form(statement_of(sl("2 + x/sin(x)", 0, 1, (0, 1), (1, None))))
+        .equations[0]
+        .left.flux
+    )
+    assert constant_bounds(flux, 64) == (3, 3)
 
 
 @pytest.mark.parametrize("dim", [2, 3, 5])
