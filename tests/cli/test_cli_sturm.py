@@ -10,7 +10,7 @@ LEGENDRE = "--p 1-x^2 --interval -1 1 --digits 6"
 
 
 def test_levels_state_the_problem_and_nothing_of_a_potential(command):
-    done = command(f"levels {LEGENDRE} --w c --set c=1,2 --n 1 --format csv")
+    done = command("levels --w c --set c=2,4 --interval 0 pi --n 1 --digits 6 --format csv")
     assert done.out.startswith("p,q,w,parameters,interval,n,energy,lower,upper\n")
     assert (done.column("energy"), done.err) == (["2.00000", "1.00000"], "")
 
