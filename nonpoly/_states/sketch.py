@@ -8,6 +8,7 @@ from flint import arb, fmpq
 from nonpoly import _limits
 from nonpoly._errors import InputError, PrecisionError, UndecidedError
 from nonpoly._formulas.exact.tree import ZERO
+from nonpoly._formulas.ranges.compiled import constant_ball
 from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.scales import from_float
 from nonpoly._states.eigenstate import Eigenstate
@@ -16,7 +17,7 @@ from nonpoly._states.shooting import GUARD_BITS, Shooting
 
 _BITS = 24
 _VISIBLE_NATS = 6
-_NEAR = 1e-14  # a float so near an end stands for it
+_NEAR = fmpq(1, 10**15)  # a float so near an end stands for it
 
 
 def _x_at(psi: Eigenstate, z: fmpq) -> fmpq:
@@ -53,24 +54,24 @@ def span_of(psi: Eigenstate) -> tuple[fmpq, fmpq]:
     return low, high
 
 
-def _in_charts(psi: Eigenstate, shooting: Shooting, x: fmpq) -> float:
-    """For the equation's own x. At a singular end it is the value next to it, unless infinite."""
+def _in_charts(psi: Eigenstate, shooting: Shooting, x: fmpq) -> arb:
+    """At the equation's own x. At a singular end it is the value next to it, unless infinite."""
     wave, unfoldings = shooting.wave, psi._state.unfoldings
     for unfolding in unfoldings:
-        z = unfolding.at("z", arb(x))
-        if z.is_finite() and abs(z - unfolding.clipped(midpoint(z))) < _NEAR:
-            point = unfolding.clipped(midpoint(z))
-            is_inside = wave.edges[0] <= point <= wave.edges[-1]
-            value = unfolding.function(wave, point, point, False) if is_inside else arb(0)
-            if value.is_finite():
-                return float(value / shooting.norm)
-    for k, unfolding in ((0, unfoldings[0]), (-1, unfoldings[-1])):
-        end = unfolding.at("x", arb(edge := wave.edges[k]))
-        if unfolding.chart.part[-k] is not None and abs(end - x) < _NEAR * (abs(end) + 1):
+        if (ball := unfolding.at("z", arb(x))).is_finite():
+            z = unfolding.clipped(found := midpoint(ball))
+            if abs(found - z) <= _NEAR * abs(z) and wave.edges[0] <= z <= wave.edges[-1]:
+                return unfolding.function(wave, z, z, False)
+    for k in (0, 1):
+        unfolding, z = unfoldings[-k], wave.edges[-k]
+        if (position := unfolding.chart.part[k]) is None:
+            continue
+        end = constant_ball(position)
+        if abs(end - x) < abs(end) * _NEAR + 2 * abs(end - unfolding.at("x", arb(z))):
             with suppress(InputError, PrecisionError):
-                if not psi._state.is_zero(Place(ZERO, 1, -k), False):
-                    return float(unfolding.function(wave, edge, edge, False) / shooting.norm)
-    return 0.0
+                if not psi._state.is_zero(Place(ZERO, 1, k), False):
+                    return unfolding.function(wave, z, z, False)
+    return arb(0)
 
 
 @_limits.watched
@@ -86,7 +87,8 @@ def floats_of(psi: Eigenstate, points: Iterable[float]) -> list[float]:
                     flip = state.frame.flip(-1 if x < 0 else 1)
                     z = flip * x
                     if state.unfoldings:
-                        values.append(state.frame.sign(flip) * _in_charts(psi, shooting, z))
+                        ball = _in_charts(psi, shooting, z) / shooting.norm
+                        values.append(state.frame.sign(flip) * float(ball) if ball != 0 else 0.0)
                         continue
                     is_inside = wave.edges[0] <= z <= wave.edges[-1]
                     piece = wave.piece_at(z)

@@ -9,8 +9,9 @@ from flint import arb, fmpq
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, PrecisionError, UndecidedError, require
-from nonpoly._formulas.exact.tree import ONE, ZERO, subtract
+from nonpoly._formulas.exact.tree import ONE, ZERO, negate, subtract
 from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._numbers.precision import Interval, endpoints, midpoint, working_precision
 from nonpoly._numbers.refine import Sized
 from nonpoly._numbers.scales import two_to
@@ -62,7 +63,7 @@ class State:
         self.level = Level(spectrum, form, n, allow_long, not pair)
         self.unfoldings = [Unfolding(chart) for chart in form.charts]
         self._shootings: dict[int, Shooting | None] = {}
-        self._singular_ends: dict[int, SingularEnd] = {}
+        self._singular_ends: dict[tuple[int, int], SingularEnd] = {}
         self._last_beside: tuple[Statement, State] | None = None
 
     def beside(self, other: "State") -> "State":
@@ -117,10 +118,12 @@ class State:
             return None
         if isinstance(end := (frame.equation.left, frame.equation.right)[k], Boundary):
             return None
-        if k not in self._singular_ends:
-            unfolding, name = self.unfoldings[-k], frame.statement.variable
-            self._singular_ends[k] = SingularEnd(unfolding, end, name, frame.bits)
-        return self._singular_ends[k]
+        if (key := (k, place.flip)) not in self._singular_ends:
+            x = frame.charts[-k].part[k]
+            assert x is not None
+            name = f"{frame.statement.variable} = {plain_text(x if place.flip > 0 else negate(x))}"
+            self._singular_ends[key] = SingularEnd(self.unfoldings[-k], end, name, frame.bits)
+        return self._singular_ends[key]
 
     def is_zero(self, place: Place, derivative: bool) -> bool:
         """True proves that an end or a parity makes the value 0. Refuses one that is infinite."""
@@ -178,7 +181,6 @@ class State:
             wave, tail = shooting.wave, shooting.wave.halves[0].tail
             if singular := self._singular_end(place):
                 ball = singular.limit(wave, shooting.energy, low, derivative)
-                require(not ball.contains(0))
             elif place.end == 0 and tail and isinstance(tail.end, SingularOrigin):
                 ball = tail.slope_at_origin()
             else:
@@ -189,6 +191,10 @@ class State:
                 if abs(ball) < _DEEPEST:
                     raise _limits.too_deep("r")
                 return endpoints(ball)
+            if singular:  # Only y′ may be 0 there, and only beside a y that is not.
+                require(derivative)
+                value = singular.limit(wave, shooting.energy, low, False) / shooting.norm
+                return _sized(ball, abs(value).lower() / singular.length)
             piece = wave.piece_at(low)
             other = abs(self._at(wave, place.chart, low, high, not derivative))
             length = stride = abs(piece.end - piece.start)

@@ -10,7 +10,6 @@ from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.tree import HALF, ONE, Number, Tree, X
 from nonpoly._formulas.ranges.compiled import compile_ball, constant_ball
 from nonpoly._formulas.syntax.binding import constant_sign
-from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._formulas.tails.behaviour import Tail, tail_of
 from nonpoly._numbers.precision import working_precision
 from nonpoly._solver.door import (
@@ -78,12 +77,11 @@ class Unfolding:
 class SingularEnd:
     """A finite end that a logarithm has moved to infinity. If it fades, y ~ v^s at a distance v."""
 
-    def __init__(self, unfolding: Unfolding, end: End, variable: str, bits: int) -> None:
+    def __init__(self, unfolding: Unfolding, end: End, place: str, bits: int) -> None:
         chart = unfolding.chart
         assert isinstance(chart, Logarithm)
-        assert chart.position is not None
         self._unfolding, self._chart, self._end, self._bits = unfolding, chart, end, bits
-        self._place = f"{variable} = {plain_text(chart.position)}"
+        self._place, self.length = place, chart.length
         self._tilt = self._tail(chart.log_tilt)
         if self._tilt.kind != "levels" or not self._tilt.order > 0:
             raise self._undecided("ψ")
@@ -115,15 +113,28 @@ class SingularEnd:
         square = t.add(end.law.tail.level, Number(fmpq(1, 4)))
         return constant_sign(t.subtract(square, t.power(floor, t.TWO)))
 
+    @cached_property
+    def _slope(self) -> tuple[Tree, Tree] | None:
+        """If s = 0 and p ~ v^m with m > 0 and no flux: a and b, such that ẏ/y tends to a - Eb."""
+        m, (p, q, w) = t.add(t.multiply(t.TWO, self._tilt.level), ONE), self._chart.part.formulas
+        has_flux = isinstance(self._end, FluxEnd) and constant_sign(self._end.flux) != 0
+        if has_flux or constant_sign(m) != 1:
+            return None
+        of_q, of_w = (self._tail(self._chart.moment(top, p, 1)) for top in (q, w))
+        if of_q.kind != "levels" or of_w.kind != "levels":
+            return None
+        return t.divide(of_q.level, m), t.divide(of_w.level, m)
+
     def is_zero(self, derivative: bool) -> bool:
         """True proves that the limit is 0. Refuses one that `limit` cannot give."""
         name, end = "ψ′" if derivative else "ψ", self._end
-        if derivative and isinstance(end, FluxEnd):
-            if constant_sign(t.add(self._tilt.level, HALF)) != 0:  # p tends to 0 or to infinity
+        if derivative and self._power_against(0) in (0, None):
+            if isinstance(end, FluxEnd) and constant_sign(t.add(self._tilt.level, HALF)) == 0:
+                return constant_sign(end.flux) == 0  # p has a finite limit above 0
+            if self._power_against(0) is None or not self._slope:
                 raise self._undecided(name)
-            return constant_sign(end.flux) == 0
-        side = self._power_against(derivative)
-        if side is None or (side < 0 and derivative and not self._power_against(0)):
+            return all(constant_sign(part) == 0 for part in self._slope)
+        if (side := self._power_against(derivative)) is None:
             raise self._undecided(name)
         if side < 0:
             raise InputError(f"{name} is infinite at the singular end {self._place}")
@@ -143,7 +154,10 @@ class SingularEnd:
         if (y := end.outskirts.least_y(z)) is None:
             raise UndecidedError
         value, spread = self._unfolding.function(wave, z, z, False), settling(self._tilt, y)
-        if derivative and isinstance(end, FluxEnd):  # ln p strays twice as far as ln √P
+        if derivative and self._power_against(0) == 0 and self._slope:
+            a, b = map(constant_ball, self._slope)
+            value *= inward * (a - b * (energy.value + arb(0, 1) * energy.blur))
+        elif derivative and isinstance(end, FluxEnd):  # ln p strays twice as far as ln √P
             value *= inward * constant_ball(end.flux) / self._unfolding.at("p", arb(z))
             spread *= 3
         elif derivative:
