@@ -1,15 +1,16 @@
 """Which bound to try on a cell that reaches 0 or ∞, or the refusal if none can hold."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 from flint import arb, fmpq
 
 from nonpoly._errors import InputError, PrecisionError
 from nonpoly._formulas.ranges.bounds import Ranges
-from nonpoly._formulas.tails.behaviour import Leading
+from nonpoly._formulas.tails.behaviour import Leading, tail_of
 from nonpoly._numbers.precision import Interval, endpoints
 from nonpoly._numbers.scales import shorten, two_to
-from nonpoly._solver.door import Boundary, Infinity, LinearEquation, SingularOrigin
+from nonpoly._solver.door import Boundary, FadingEnd, Infinity, LinearEquation, SingularOrigin
 from nonpoly._states.proof.end_bounds import Decay, Tail
 from nonpoly._states.proof.weights import Weight, damped, leading_of, power_bounds
 
@@ -22,8 +23,20 @@ def order_at_zero(equation: LinearEquation) -> Interval | None:
     end = equation.left
     if isinstance(end, SingularOrigin):
         return end.power(128) if end.law.tail.kind == "levels" else None
-    vanishes = isinstance(end, Boundary) and end.outer == 0 and end.rate is None
+    ends = (end for end in (equation.left, equation.right) if isinstance(end, Boundary))
+    vanishes = any(end.outer == 0 and end.rate is None for end in ends)
     return (_ONE, _ONE) if vanishes else (_ZERO, _ZERO)
+
+
+def order_far_out(tail: Tail, length: fmpq) -> Interval | None:
+    """The same in v, at the end of a logarithmic chart. A wall's rate reaches only the low end."""
+    if isinstance(tail.end, FadingEnd):
+        return tail.end.power(128)
+    with suppress(PrecisionError):
+        if (depth := tail_of(tail.depth)).kind == "levels" and (limit := arb(depth.limit)) > 0:
+            order = shorten(endpoints(limit.sqrt())[0] * length, 24)
+            return order * fmpq(4, 5), 2 * order + 1
+    return None
 
 
 def _is_plain_power(leading: Leading) -> bool:

@@ -14,8 +14,13 @@ from nonpoly import _limits
 from nonpoly._errors import PrecisionError, require
 from nonpoly._formulas.ranges.faults import place
 from nonpoly._numbers.scales import two_to
-from nonpoly._solver.door import FadingEnd, short_of_switches
-from nonpoly._states.convergence import growth_at_infinity, order_at_zero, power_at_zero
+from nonpoly._solver.door import short_of_switches
+from nonpoly._states.convergence import (
+    growth_at_infinity,
+    order_at_zero,
+    order_far_out,
+    power_at_zero,
+)
 from nonpoly._states.proof.cell_integrals import Cell
 from nonpoly._states.proof.end_bounds import Decay, Tail
 from nonpoly._states.proof.partition import Partition, Region, halves
@@ -88,8 +93,7 @@ class Integral:
 
     def _far_bound(self, cell: Cell, far: Far) -> arb:
         if far.weight not in self._powers:
-            ends = [tail.end for tail in cell.tails]
-            orders = [end.power(128) if isinstance(end, FadingEnd) else None for end in ends]
+            orders = [order_far_out(tail, far.outskirts.length) for tail in cell.tails]
             q = power_at_zero(far.weight, orders, self._subject, far.place, True)
             self._powers[far.weight] = q
         if cell.a > abs(far.outskirts.anchor) + _MOST_LENGTHS * far.outskirts.length:
@@ -106,7 +110,7 @@ class Integral:
             if weight not in self._powers:
                 equations = [shooting.equation for shooting in self._shootings]
                 orders = [order_at_zero(equation) for equation in equations]
-                is_end = all(equation.left.outer == 0 for equation in equations)
+                is_end = all(0 in (each.left.outer, each.right.outer) for each in equations)
                 q = power_at_zero(weight, orders, self._subject, f"at {name} = 0", is_end)
                 self._powers[weight] = q
             return cell.bound_from_zero(cell.b, self._powers[weight])

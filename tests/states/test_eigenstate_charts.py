@@ -313,3 +313,10 @@ def test_the_slope_at_an_end_that_is_only_weakly_singular():
     assert close(y.derivative(0), 2 * y(0))
     psi = state(Potential("-2/r + delta(r - 2)"), 1)
     assert close(psi.derivative(0), 1 / sqrt(2))
+
+
+def test_weights_at_a_right_end_0_and_at_an_end_that_does_not_fade():
+    y = state(SturmLiouville(1, 0, 2, interval=(-1, 0)), 0, 8)
+    assert close(y.expectation("1/x^2"), 2 * pi * mpmath.si(2 * pi), 8)
+    with pytest.raises(InputError, match="diverges at x = 0"):
+        state(SturmLiouville(1, "(1 - 9x)/x^2", "1/x^2", interval=(0, 1)), 0, 4).expectation("x^-9")

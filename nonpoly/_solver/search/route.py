@@ -69,6 +69,8 @@ class Route:
         if equation.cuts and (equation.joints or landscape.is_weighted):
             margin = min(well.unit for well in self._wells.wells) / 16
             reaches += [equation.cuts[0] - margin, equation.cuts[-1] + margin]
+            for leftward, z in ((True, min(reaches)), (False, max(reaches))):
+                self.fall_to(leftward, z, "a delta, a jump or a singular end")
         for leftward, end in ((True, equation.left), (False, equation.right)):
             if isinstance(end, FadingEnd):
                 reaches.append(self.point_at(leftward, (self._bits - 24) * math.log(2) / 2))
