@@ -64,6 +64,8 @@ def significant(value: fmpq, digits: int, rounding: Rounding = "nearest") -> str
 
 def exact_text(value: fmpq) -> str:
     """The value as an integer, a terminating decimal or a ratio, with nothing lost."""
+    if value.q == 1 and value.height_bits() < 50:
+        return str(value)
     places = value.q.bit_length()
     scaled = value * ten_to(places)
     if scaled.q != 1 or not value:

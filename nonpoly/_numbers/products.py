@@ -39,7 +39,7 @@ def _times(p: Any, q: Any) -> Any:
     found = p * q
     if p.length() < RUN or q.length() < RUN:
         return found
-    if isinstance(p, fmpz_poly | fmpq_poly):
+    if isinstance(p, (fmpz_poly, fmpq_poly)):
         # The errors all have one sign, so they cannot cancel in the sum of the coefficients.
         return found if found(1) == p(1) * q(1) else _term_by_term(p, q)
     if not (_may_hold_a_run(p) and _may_hold_a_run(q)):

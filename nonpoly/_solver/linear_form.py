@@ -153,7 +153,7 @@ class _Builder:
             )
         if rate is not None:
             return Boundary(position, rate, first, self._start, True)
-        if first.ratio and first.ratio.bottom[0]:
+        if first.ratio.bottom[0] if first.ratio else first.modeller.is_plain_at_0:
             return Boundary(position, None, first, self._start, True)
         return self._origin(first, is_larger and gamma != -1)
 

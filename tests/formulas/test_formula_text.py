@@ -323,6 +323,13 @@ def test_even_is_proven(text):
         "(sin(x) + x)^9",
         "1/(sin(x) + x)",
         "max(x, 0)",
+        "(x^2 - 1369/10201)*sin(x)",  # these are even at the point that is sampled
+        "(x^2 - 1369/10201)*sin(x)^3",
+        "(x^2 - 1369/10201)*exp(x)",
+        "(x^2 - 1369/10201)*cos(x + 1)",
+        "(x^2 - 1369/10201)*(x + cos(x))^2",
+        "(x^2 - 1369/10201)*x*step(x)",
+        "x^(2/3)",
     ],
 )
 def test_uneven_is_not_called_even(text):

@@ -136,6 +136,21 @@ def test_a_bad_guess_costs_width_alone(name, monkeypatch):
         assert check(name, Ball(fmpz_poly(terms), -10, 0), 60, 40) < 64
 
 
+@pytest.mark.parametrize("name", ["sin", "cos"])
+@pytest.mark.parametrize("terms", [[900], [0, 100], [1608, 100], [900, -3000]])
+@pytest.mark.parametrize("fault", [lambda w: w * 2, lambda w: w * 0, lambda w: w.truncate(1)])
+@pytest.mark.parametrize("spoilt", [(0,), (1,), (0, 1)])
+def test_a_bad_guess_for_a_line_costs_width_alone(name, terms, fault, spoilt, monkeypatch):
+    honest = functions.guess_waves
+
+    def guess(*given):
+        return [fault(w) if k in spoilt else w for k, w in enumerate(honest(*given))]
+
+    monkeypatch.setattr(functions, "guess_waves", guess)
+    for error in (0, 1000):
+        check(name, Ball(fmpz_poly(terms), -10, error), 60, 40)
+
+
 @pytest.mark.parametrize("name", ["reciprocal", "log", "root", "spike", "coth"])
 @pytest.mark.parametrize(("terms", "error"), [([8, -9], 0), ([8, -4], 5), ([8, -33, 33], 0)])
 def test_a_zero_on_the_step_is_never_passed(name, terms, error):
@@ -170,6 +185,14 @@ def test_sums_and_products(bits, terms, error):
             ):
                 worst = max(distance(ball, value).lower() for value in values)
                 assert worst <= radius(ball) <= 16 * worst + arb((16, ball.exponent))
+
+
+def test_a_product_with_a_short_exact_number():
+    u = Ball(fmpz_poly([5, -7]), -9, 2)
+    with working_precision(60):
+        number = balls.polynomial(fmpq_poly([-3]))
+        assert balls.multiply(number.doubled(), u) == Ball(fmpz_poly([-15, 21]), -8, 6)
+        assert balls.multiply(number._replace(error=1), u).error >= 4 * 2 + 12
 
 
 def test_exact_values_are_rounded_outward():

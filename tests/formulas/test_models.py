@@ -249,6 +249,23 @@ def test_the_error_at_the_origin_bounds_the_sum_of_the_coefficients(accuracy):
     assert model.error / 4 <= total <= model.error
 
 
+@pytest.mark.parametrize("text", ["cos(2x)", "1/(1 + exp(x))", "sqrt(1 + x)", "2^x", "log(2 - x)"])
+def test_a_formula_that_is_plainly_analytic_at_0(text):
+    assert Modeller(read(text)).is_plain_at_0
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *("sqrt(x)", "x^pi", "x^x", "(1 - cos(x))^(5/2)", "abs(x)", "step(x)", "floor(x)"),
+        *("sin(x)/x", "atan(1/x)", "exp(-1/x^2)", "sin(log(x))", "tanh(coth(x))"),
+        *("tan(x + pi/2)", "atan(tan(x + pi/2))", "1/sin(x + pi)", "sqrt(sin(x + pi))"),
+    ],
+)
+def test_a_formula_that_is_not_plainly_analytic_at_0(text):
+    assert not Modeller(read(text)).is_plain_at_0
+
+
 def test_the_callers_precision_neither_matters_nor_changes(monkeypatch):
     def models():
         modeller = Modeller(read("pi*sin(x)/x"))

@@ -5,8 +5,9 @@ True is a proof; False only means that none was found.
 
 from collections import Counter
 from contextlib import suppress
+from math import prod
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from nonpoly._errors import UndecidedError
 from nonpoly._formulas.exact import forms
@@ -16,12 +17,13 @@ from nonpoly._formulas.exact.normal import VARIABLE, Forms, form_of, sine
 from nonpoly._formulas.exact.ratio import as_ratio
 from nonpoly._formulas.exact.tree import Tree
 from nonpoly._formulas.functions import FUNCTIONS, is_piecewise, resolved, switches
-from nonpoly._formulas.ranges.compiled import is_total
+from nonpoly._formulas.ranges.compiled import compile_ball, is_total
 from nonpoly._numbers.precision import working_precision
 
 _0, _1, _HALF = fmpq(0), fmpq(1), fmpq(1, 2)
 _MOST_PRODUCTS = 2000
 _MOST_WAVES = 8
+_SAMPLED = fmpq(37, 101)
 _PHASES = {"sin": _0, "cos": _HALF}
 
 
@@ -95,10 +97,35 @@ def are_opposite(left: Tree, right: Tree) -> bool:
     return is_zero(t.add(left, right))
 
 
+def _parity(tree: Tree) -> int:
+    """1 or -1 if its shape shows the formula even or odd, on a symmetric domain; else 0."""
+    if isinstance(tree, t.Variable | t.Name):
+        return -isinstance(tree, t.Variable)
+    signs = list(map(_parity, t.children(tree)))
+    if all(sign > 0 for sign in signs):
+        return 1
+    match tree:
+        case t.Sum() if all(sign < 0 for sign in signs):
+            return -1
+        case t.Product():
+            return prod(signs)
+        case t.Power(_, t.Number(p)) if p.q == 1 and signs[0]:
+            return -1 if p.p % 2 else 1
+        case t.Call(name) if signs[0]:
+            return FUNCTIONS[name].parity
+    return 0
+
+
 def is_even(tree: Tree) -> bool:
     """True proves that V can take the same values at -x as at x, wherever both are defined."""
+    if _parity(tree) > 0:
+        return True
     if ratio := as_ratio(tree):
         return not any(ratio.top.coeffs()[1::2] + ratio.bottom.coeffs()[1::2])
+    with working_precision(64):
+        at = compile_ball(tree)
+        if at(arb(_SAMPLED)) != at(arb(-_SAMPLED)):  # certainly
+            return False
     with suppress(UndecidedError):
         # log(x) - log(x) has the form of 0, but is real on one side only.
         bases = [t.children(node)[0] for node in t.nodes(tree) if _may_be_unreal(node)]

@@ -25,10 +25,9 @@ class Ratio:
 
     @property
     def bits(self) -> int:
-        return max(
-            max(part.numer().height_bits(), part.denom().bit_length())
-            for part in (self.top, self.bottom)
-        )
+        top, bottom = self.top, self.bottom
+        heights = top.numer().height_bits(), bottom.numer().height_bits()
+        return max(*heights, top.denom().bit_length(), bottom.denom().bit_length())
 
     @property
     def degree(self) -> int:
@@ -45,9 +44,11 @@ def _check_size(degree: int, bits: int) -> None:
 def _reduced(top: fmpq_poly, bottom: fmpq_poly) -> Ratio:
     if bottom.is_zero():
         raise InputError("it divides by zero")
-    top, bottom = products.cancelled(top, bottom)
-    lowest = next(coefficient for coefficient in bottom.coeffs() if coefficient)
-    result = Ratio(top / lowest, bottom / lowest)
+    if not bottom.is_one():
+        top, bottom = products.cancelled(top, bottom)
+        lowest = next(filter(None, bottom.coeffs()))
+        top, bottom = top / lowest, bottom / lowest
+    result = Ratio(top, bottom)
     _check_size(result.degree, result.bits)
     return result
 
@@ -88,12 +89,12 @@ def ratio_of(tree: Tree, variable: Tree) -> Ratio:
 
 
 def _is_irrational(node: Tree) -> bool:
-    return node.function != "abs" if isinstance(node, Call) else isinstance(node, Constant | Choice)
+    return node.function != "abs" if isinstance(node, Call) else type(node) in (Constant, Choice)
 
 
 def as_ratio(tree: Tree) -> Ratio | None:
     """P/Q in the variable itself, where the lowest coefficient of Q is 1; None past the limits."""
-    if any(_is_irrational(node) for node in t.nodes(tree)):  # before any costly arithmetic
+    if any(map(_is_irrational, t.nodes(tree))):  # before any costly arithmetic
         return None
     try:
         return ratio_of(tree, t.X)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -14,6 +15,9 @@ _MOST_FOLDED_BITS = 1 << 17
 @dataclass(frozen=True, slots=True)
 class Number:
     value: fmpq
+
+    def __hash__(self) -> int:
+        return hash((self.value.p, self.value.q))  # flint's own hash builds a Fraction
 
 
 @dataclass(frozen=True, slots=True)
@@ -133,23 +137,27 @@ def power(base: Tree, exponent: Tree) -> Tree:
     return Power(base, exponent)
 
 
+_CHILDREN: dict[type, Callable[[Any], tuple[Tree, ...]]] = {
+    Sum: attrgetter("terms"),
+    Product: attrgetter("factors"),
+    Power: attrgetter("base", "exponent"),
+    Choice: attrgetter("test", "above", "below"),
+}
+
+
 def children(tree: Tree) -> tuple[Tree, ...]:
-    match tree:
-        case Sum(parts) | Product(parts):
-            return parts
-        case Power(base, exponent):
-            return base, exponent
-        case Call(_, argument):
-            return (argument,)
-        case Choice(test, above, below):
-            return test, above, below
-    return ()
+    """By a table, since every walk passes here and `match` takes five times as long."""
+    if parts := _CHILDREN.get(type(tree)):
+        return parts(tree)
+    return (tree.argument,) if isinstance(tree, Call) else ()
 
 
 def nodes(tree: Tree) -> Iterator[Tree]:
-    yield tree
-    for child in children(tree):
-        yield from nodes(child)
+    """Each node before its children, and those in order."""
+    pending = [tree]
+    while pending:
+        yield (node := pending.pop())
+        pending += children(node)[::-1]
 
 
 def summands(tree: Tree) -> list[Tree]:
@@ -163,24 +171,25 @@ def summands(tree: Tree) -> list[Tree]:
 
 
 def is_constant(tree: Tree) -> bool:
-    return not any(isinstance(node, Variable | Name) for node in nodes(tree))
+    return type(tree) not in (Variable, Name) and all(map(is_constant, children(tree)))
+
+
+_BUILDERS: dict[type, Callable[..., Tree]] = {
+    Sum: add,
+    Product: multiply,
+    Power: power,
+    Choice: Choice,
+}
 
 
 def rebuild(tree: Tree, change: Callable[[Tree], Tree]) -> Tree:
     """The same node over changed children, folded."""
-    parts = [change(child) for child in children(tree)]
-    match tree:
-        case Sum():
-            return add(*parts)
-        case Product():
-            return multiply(*parts)
-        case Power():
-            return power(*parts)
-        case Call(function):
-            return Call(function, *parts)
-        case Choice():
-            return Choice(*parts)
-    return tree
+    parts = list(map(change, children(tree)))
+    if not parts:
+        return tree
+    if isinstance(tree, Call):
+        return Call(tree.function, *parts)
+    return _BUILDERS[type(tree)](*parts)
 
 
 def substitute(tree: Tree, replacement: Tree) -> Tree:

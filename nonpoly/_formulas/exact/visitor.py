@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from contextlib import suppress
-from functools import reduce
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from nonpoly._errors import UndecidedError
@@ -43,33 +42,41 @@ class Algebra(ABC, Generic[V]):
 
     def compiled(self, tree: t.Tree) -> Callable[[V], V]:
         """The tree as a function of its variable. Constants are evaluated now."""
+        if isinstance(tree, t.Variable):
+            return lambda x: x
         apply: Callable[[Any], V] = self._node(tree)
-        if t.is_constant(tree):
-            with suppress(UndecidedError):
-                value = apply(None)
-                return lambda _: value
-        return apply
+        if not t.is_constant(tree):
+            return apply
+        try:
+            value = apply(None)
+        except UndecidedError:
+            return apply
+        return lambda _: value
 
     def _node(self, tree: t.Tree) -> Callable[[V], V]:
-        parts = list(map(self.compiled, t.children(tree)))
+        if not (parts := list(map(self.compiled, t.children(tree)))):
+            return lambda _: self.leaf(tree)  # type: ignore[arg-type]
+        first, *others = parts
         match tree:
-            case t.Variable():
-                return lambda x: x
+            case t.Product():
+                return partial(self._product, first, others)
             case t.Sum():
                 return lambda x: self.total([part(x) for part in parts])
-            case t.Product():
-                return lambda x: reduce(self.times, [part(x) for part in parts])
             case t.Power(_, t.Number(p)) if p.q == 1:
                 whole = int(p.p)
-                return lambda x: self.whole_power(parts[0](x), whole)
+                return lambda x: self.whole_power(first(x), whole)
             case t.Power():
-                return lambda x: self.power(parts[0](x), parts[1](x))
+                return lambda x: self.power(first(x), others[0](x))
             case t.Call(name):
-                function, inner = self.function(name), parts[0]
-                return lambda x: function(inner(x))
+                function = self.function(name)
+                return lambda x: function(first(x))
             case t.Choice(u, v, t.ZERO) if u == v:
-                return lambda x: self.positive_part(parts[0](x))
-            case t.Choice():
-                test, above, below = parts
-                return lambda x: self.choose(test(x), lambda: above(x), lambda: below(x))
-        return lambda _: self.leaf(tree)
+                return lambda x: self.positive_part(first(x))
+        above, below = others
+        return lambda x: self.choose(first(x), lambda: above(x), lambda: below(x))
+
+    def _product(self, first: Callable[[V], V], others: list[Callable[[V], V]], x: V) -> V:
+        value = first(x)
+        for factor in others:
+            value = self.times(value, factor(x))
+        return value

@@ -21,7 +21,13 @@ from nonpoly._formulas.models.function_balls import (
     size_bits,
     whole_part,
 )
-from nonpoly._formulas.models.guesses import guess_binomial, guess_inverse, guess_series
+from nonpoly._formulas.models.guesses import (
+    FEW_TERMS,
+    guess_binomial,
+    guess_inverse,
+    guess_series,
+    guess_waves,
+)
 from nonpoly._numbers.products import product
 
 _ROOTS = {fmpq(1, 2): arb_series.sqrt, fmpq(-1, 2): arb_series.rsqrt}
@@ -31,10 +37,21 @@ def _at_start(u: Ball) -> arb:
     return arb((u.poly[0], u.exponent))
 
 
-def _miss(guess: fmpz_poly, start: arb, exponent: int) -> int:
-    """At least |guess(0) − start/2^exponent|."""
-    whole, error = whole_part(start, exponent)
-    return abs(int(guess[0]) - whole) + error
+def _miss(guess: fmpz_poly, start: tuple[int, int]) -> int:
+    """At least the distance from guess(0) to a number with this `whole_part`."""
+    return abs(int(guess[0]) - start[0]) + start[1]
+
+
+def _scaled(value: arb) -> tuple[int, tuple[int, int]]:
+    """The exponent of a unit in which the value fills the precision, and its `whole_part`."""
+    exponent = size_bits(value) - ctx.prec
+    return exponent, whole_part(value, exponent)
+
+
+def _ratios(u: Ball) -> list[int]:
+    """The terms after the first, over the first, in units of 2^-prec."""
+    first, *others = map(int, u.poly.coeffs())
+    return [(term << ctx.prec) // first for term in others]
 
 
 def _growth_bits(top: int, bottom: int) -> int:
@@ -67,7 +84,7 @@ def reciprocal(u: Ball) -> Ball:
     scale = first.bit_length() + bits
     one, exponent = 1 << scale, -u.exponent - scale
     if u.poly.length() <= 2:
-        w = guess_binomial(one // first, (int(u.poly[1]) << bits) // first, -1, 1, 1)
+        w = guess_binomial(one // first, _ratios(u), -1, 1, 1)
     else:
         w = guess_inverse(u.poly, scale)
     size = norm(w)
@@ -81,14 +98,13 @@ def exp(u: Ball) -> Ball:
     """‖exp p − w‖ ≤ exp(v)·(|exp p(0) − w(0)| + ‖w′ − p′w‖)."""
     u, bits = _fixed(u), ctx.prec
     growth = _growth_bits(u.variation, 1 << bits)
-    start = _at_start(u).exp()
-    exponent = size_bits(start) - bits
-    if u.poly.length() <= 2:
-        w = guess_binomial(whole_part(start, exponent)[0], int(u.poly[1]), 1, 0, 1)
+    exponent, start = _scaled(_at_start(u).exp())
+    if u.poly.length() <= FEW_TERMS:
+        w = guess_binomial(start[0], [*map(int, u.poly.coeffs()[1:])], 1, 0, 1)
     else:
         w = guess_series(arb_series.exp, u, exponent)
     residual = w.derivative() * (fmpz(1) << bits) - product(u.poly.derivative(), w)
-    error = _miss(w, start, exponent) + scaled_up(norm(residual), -bits)
+    error = _miss(w, start) + scaled_up(norm(residual), -bits)
     return _blurred(Ball(w, exponent, error << growth), u.error, 1 << bits)
 
 
@@ -96,12 +112,15 @@ def sin_cos(u: Ball) -> tuple[Ball, Ball]:
     """The bound of `exp`, for cos p + i·sin p."""
     u, bits = _fixed(u), ctx.prec
     growth = _growth_bits(u.variation, 1 << bits)
-    sine, cosine = guess_series(arb_series.sin, u, -bits), guess_series(arb_series.cos, u, -bits)
+    first_sine, first_cosine = (whole_part(value, -bits) for value in _at_start(u).sin_cos())
+    if u.poly.length() <= 2:
+        sine, cosine = guess_waves(first_sine[0], first_cosine[0], int(u.poly[1]))
+    else:
+        sine, cosine = (guess_series(f, u, -bits) for f in (arb_series.sin, arb_series.cos))
     slope, one = u.poly.derivative(), fmpz(1) << bits
     residual = norm(sine.derivative() * one - product(slope, cosine))
     residual += norm(cosine.derivative() * one + product(slope, sine))
-    first_sine, first_cosine = _at_start(u).sin_cos()
-    miss = _miss(sine, first_sine, -bits) + _miss(cosine, first_cosine, -bits)
+    miss = _miss(sine, first_sine) + _miss(cosine, first_cosine)
     error = (miss + scaled_up(residual, -bits)) << growth
     if u.error >> bits:
         raise UndecidedError
@@ -142,7 +161,7 @@ def whole_power(u: Ball, times: int) -> Ball:
 
 def power(u: Ball, alpha: fmpq) -> Ball:
     """With m = p(0) − v > 0, ‖p^α − w‖ ≤ exp(|α|v/m)·(|p(0)^α − w(0)| + ‖pw′ − αp′w‖/m)."""
-    top, bottom, bits = int(alpha.p), int(alpha.q), ctx.prec
+    top, bottom = int(alpha.p), int(alpha.q)
     if bottom == 1 and (top >= -1 or u.poly.length() > 2):
         return whole_power(u, top)
     first, variation = u.first, u.variation
@@ -150,16 +169,14 @@ def power(u: Ball, alpha: fmpq) -> Ball:
     if least <= variation + u.error or abs(top) * variation > 4 * bottom * least:
         return whole_power(u, top) if bottom == 1 else exp(multiply(constant(arb(alpha)), log(u)))
     growth = _growth_bits(abs(top) * variation, bottom * least)
-    start = _at_start(u) ** arb(alpha)
-    exponent = size_bits(start) - bits
-    if u.poly.length() <= 2:
-        ratio = (int(u.poly[1]) << bits) // first
-        w = guess_binomial(whole_part(start, exponent)[0], ratio, top, bottom, bottom)
+    exponent, start = _scaled(_at_start(u) ** arb(alpha))
+    if u.poly.length() <= FEW_TERMS:
+        w = guess_binomial(start[0], _ratios(u), top, bottom, bottom)
     else:
         raised = _ROOTS.get(alpha, lambda series: series ** arb(alpha))  # type: ignore[unsafe-product]
         w = guess_series(raised, u, exponent)
     residual = product(u.poly * bottom, w.derivative()) - product(u.poly.derivative() * top, w)
-    error = _miss(w, start, exponent) + divided_up(norm(residual), bottom * least)
+    error = _miss(w, start) + divided_up(norm(residual), bottom * least)
     # (f/p)^α = exp(α·log(f/p)), and ‖log(f/p)‖ ≤ δ/(m − δ).
     centre = Ball(w, exponent, error << growth)
     return _blurred(centre, abs(top) * u.error, bottom * (least - u.error))

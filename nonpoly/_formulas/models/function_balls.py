@@ -12,12 +12,15 @@ from flint import arb, ctx, fmpq_poly, fmpz, fmpz_poly
 from nonpoly._errors import UndecidedError
 from nonpoly._numbers.products import product
 
+SHORT_BITS = 24  # a product with an exact number so short is not worth rounding
 _SUMMED_TERMS = 6
 _NOTHING = fmpz_poly()
 
 
 def norm(poly: fmpz_poly) -> int:
     """At least ‖poly‖. Terms fall quickly, so past the first few the largest stands for all."""
+    if poly.length() <= _SUMMED_TERMS:
+        return int(sum(map(abs, poly.coeffs())))
     head = int(sum(map(abs, poly.truncate(_SUMMED_TERMS).coeffs())))
     rest = poly.right_shift(_SUMMED_TERMS)
     return head + (rest.length() << rest.height_bits())
@@ -66,7 +69,7 @@ class Ball(NamedTuple):
     def in_units(self, exponent: int) -> "Ball":
         poly, error = self.poly, self.error
         lost = exponent - self.exponent
-        if not lost or not self.height:
+        if not lost or not (error or poly):
             return Ball(poly, exponent, error)
         if lost < 0:
             return Ball(poly * (fmpz(1) << -lost), exponent, error << -lost)
@@ -114,6 +117,8 @@ def constant(number: arb) -> Ball:
 
 def polynomial(exact: fmpq_poly) -> Ball:
     top, bottom = exact.numer(), exact.denom()
+    if top.length() == 1 and bottom == 1 and top.height_bits() <= SHORT_BITS:
+        return Ball(top, 0, 0)
     shift = max(0, ctx.prec + bottom.bit_length() - top.height_bits())
     return Ball(top * (fmpz(1) << shift) // bottom, -shift, top.length()).rounded()
 
@@ -129,7 +134,10 @@ def add(*balls: Ball) -> Ball:
 
 
 def multiply(u: Ball, v: Ball) -> Ball:
-    error = (norm(u.poly) + u.error) * v.error + norm(v.poly) * u.error
+    if not u.error and u.poly.length() == 1 and u.poly.height_bits() <= SHORT_BITS:
+        return Ball(v.poly * u.poly[0], u.exponent + v.exponent, abs(u.first) * v.error)
+    size = norm(u.poly)
+    error = (size + u.error) * v.error + (size if v is u else norm(v.poly)) * u.error
     return Ball(product(u.poly, v.poly), u.exponent + v.exponent, error).rounded()
 
 

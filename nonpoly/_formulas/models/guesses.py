@@ -1,11 +1,15 @@
 """Unproven Taylor coefficients in fixed point. elementary.py bounds each by its residual."""
 
 from collections.abc import Callable
+from operator import mul
 
 from flint import arb, arb_series, ctx, fmpz, fmpz_poly
 
 from nonpoly._errors import UndecidedError
 from nonpoly._formulas.models.function_balls import Ball
+
+FEW_TERMS = 5  # a function of so short a polynomial is guessed fastest by its recurrence
+_DIVIDED_TERMS = 64  # up to here long division is the faster
 
 
 def _longest_gap(poly: fmpz_poly) -> int:
@@ -16,18 +20,43 @@ def _longest_gap(poly: fmpz_poly) -> int:
     return gap
 
 
-def guess_binomial(first: int, ratio: int, top: int, fall: int, bottom: int) -> fmpz_poly:
-    """Term k + 1 is term k times (ratio/2^prec)·(top − fall·k)/(bottom·(k + 1))."""
+def guess_binomial(first: int, ratios: list[int], top: int, fall: int, bottom: int) -> fmpz_poly:
+    """The w with (bottom + fall·r)·w′ = top·r′·w, where r = Σ ratios[j]·t^(j + 1)/2^prec.
+
+    With `fall` 0 that is an exponential, and with `fall` = `bottom` a power of 1 + r.
+    """
     bits, term, terms = ctx.prec, first, [first]
-    if fall and abs(ratio) >> bits:  # The series diverges.
+    if fall and sum(map(abs, ratios)) >> bits:  # The series may diverge.
         raise UndecidedError
+    if len(ratios) == 1:
+        for k in range(1, ctx.cap):
+            term = (term * ratios[0] >> bits) * top // (bottom * k)
+            if -2 < term < 2:
+                break
+            terms.append(term)
+            top -= fall
+        return fmpz_poly(terms)
+    slopes, faint = [(top + fall) * j * ratio for j, ratio in enumerate(ratios, 1)], 0
     for k in range(1, ctx.cap):
-        term = (term * ratio >> bits) * top // (bottom * k)
-        if -2 < term < 2:
+        total = sum(map(mul, slopes, reversed(terms))) // k
+        if fall:
+            total -= fall * sum(map(mul, ratios, reversed(terms)))
+        terms.append(term := (total >> bits) // bottom)
+        if (faint := faint + 1 if -3 < term < 3 else 0) >= len(ratios):
             break
-        terms.append(term)
-        top -= fall
-    return fmpz_poly(terms)
+    return fmpz_poly(terms[: len(terms) - faint])
+
+
+def guess_waves(sine: int, cosine: int, slope: int) -> tuple[fmpz_poly, fmpz_poly]:
+    """Of a line with the slope slope/2^prec, from their first terms."""
+    bits, sines, cosines = ctx.prec, [sine], [cosine]
+    for k in range(1, ctx.cap):
+        sine, cosine = (cosine * slope >> bits) // k, (-sine * slope >> bits) // k
+        if -2 < sine < 2 and -2 < cosine < 2:
+            break
+        sines.append(sine)
+        cosines.append(cosine)
+    return fmpz_poly(sines), fmpz_poly(cosines)
 
 
 def guess_series(function: Callable[[arb_series], arb_series], u: Ball, exponent: int) -> fmpz_poly:
@@ -49,24 +78,34 @@ def guess_series(function: Callable[[arb_series], arb_series], u: Ball, exponent
 
 
 def guess_inverse(poly: fmpz_poly, scale: int) -> fmpz_poly:
-    """2^scale/poly by Newton's method, which loses a few times the bits that poly grows by."""
+    """2^scale/poly by long division, and on by Newton's method.
+
+    That loses a few times the bits that poly grows by.
+    """
     first = poly[0]
     spare = 4 + 4 * min(ctx.prec, poly.height_bits() - first.bit_length())
     one = fmpz(1) << (scale + spare)
     unit = fmpz(1) << first.bit_length()
-    guess, known, gap = fmpz_poly([one // first]), 1, _longest_gap(poly)
-    while known < ctx.cap and (guess.length() > known - gap or known < poly.length() // 2):
+    known, gap = min(ctx.cap, _DIVIDED_TERMS), _longest_gap(poly)
+    divisor = _reversed(poly.truncate(known))
+    guess = _reversed(fmpz_poly([one]).left_shift(divisor.degree() + known - 1) // divisor)
+    while guess.height_bits() <= 2 * (ctx.prec + spare):  # Else the series diverges.
+        if known == ctx.cap or (guess.length() <= known - gap and known >= poly.length() // 2):
+            return _trimmed(guess // (fmpz(1) << spare))
         more = min(known, ctx.cap - known)
         miss = poly.mul_low(guess, known + more).right_shift(known) // unit
         guess -= (guess.mul_low(miss, more) // (one // unit)).left_shift(known)
         known += more
-        if guess.height_bits() > 2 * (ctx.prec + spare):  # The series diverges.
-            raise UndecidedError
-    return _trimmed(guess // (fmpz(1) << spare))
+    raise UndecidedError
+
+
+def _reversed(poly: fmpz_poly) -> fmpz_poly:
+    return fmpz_poly(poly.coeffs()[::-1])
 
 
 def _trimmed(guess: fmpz_poly) -> fmpz_poly:
     length = guess.length()
-    while length and -2 < guess[length - 1] < 2:
-        length -= 1
+    for stride in (8, 1):
+        while length >= stride and guess.right_shift(length - stride).height_bits() < 2:
+            length -= stride
     return guess.truncate(length)

@@ -11,15 +11,15 @@ from nonpoly._formulas.exact import tree as trees
 from nonpoly._formulas.exact.tree import Tree
 from nonpoly._formulas.functions import switch_of
 from nonpoly._formulas.models.function_balls import Ball, constant, multiply, size_bits
-from nonpoly._formulas.models.origin import germ_of
-from nonpoly._formulas.models.prepared import Node, Step, prepared
+from nonpoly._formulas.models.origin import germ_of, is_plainly_analytic
+from nonpoly._formulas.models.prepared import Node, prepared, step_of
 from nonpoly._formulas.ranges.compiled import Balls
 from nonpoly._numbers.precision import working_precision
 
 # A formula that is larger than 2 to this power, or cancels by as many bits, is not modelled.
 MOST_EXTRA_BITS = 1 << 16
 
-_LEAST_BITS = 40
+_LEAST_BITS, _SAMPLE_BITS = 40, 64
 _ATTEMPTS = 3
 _SAMPLED = fmpq(3, 7)
 _ZERO = fmpq(0)
@@ -50,17 +50,23 @@ class Modeller:
 
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
-        self._root, self._samplers = prepared(tree), dict[int, Callable[[arb], arb]]()
+        self._samplers: dict[int, Callable[[arb], arb]] = {}
 
     def on(self, start: fmpq, end: fmpq, accuracy: int, most_terms: int) -> Model | None:
         """The model of f(start + (end − start)·t)."""
+        if bool(start) == bool(end) or self.is_plain_at_0:
+            return self._expanded(start, end, accuracy, most_terms)
         ways = [self._expanded]
-        if bool(start) != bool(end):
-            with working_precision(_LEAST_BITS):
-                is_regular = self._sample(_ZERO).is_finite()
-            ways.insert(1 if is_regular else 0, self._through_origin)
+        with working_precision(_SAMPLE_BITS):
+            is_regular = self._sample(_ZERO).is_finite()
+        ways.insert(1 if is_regular else 0, self._through_origin)
         models = (way(start, end, accuracy, most_terms) for way in ways)
         return next(filter(None, models), None)
+
+    @cached_property
+    def is_plain_at_0(self) -> bool:
+        """True proves the formula analytic at 0 as it stands, with no zero to divide out."""
+        return is_plainly_analytic(self._tree)
 
     def origin_power(self) -> fmpq | None:
         """An α such that f = x^α·g(x) for small x > 0 with g analytic at 0, if one is found."""
@@ -77,6 +83,10 @@ class Modeller:
         return self._samplers[ctx.prec](arb(x))
 
     @cached_property
+    def _root(self) -> Node:
+        return prepared(self._tree)
+
+    @cached_property
     def _origin(self) -> tuple[fmpq, Node] | None:
         germ = germ_of(self._tree)
         return None if germ is None else (germ.order, prepared(germ.regular))
@@ -86,8 +96,10 @@ class Modeller:
         return Modeller(trees.substitute(self._tree, trees.negate(trees.X)))
 
     def _expanded(self, start: fmpq, end: fmpq, accuracy: int, most_terms: int) -> Model | None:
-        step, point = Step(start, end, wiener=False), start + (end - start) * _SAMPLED
-        return _fit(lambda: self._root.ball(step), self._sample, point, accuracy, most_terms)
+        def expand() -> Ball:
+            return self._root.ball(step_of(start, end, wiener=False))
+
+        return _fit(expand, self._sample, start + (end - start) * _SAMPLED, accuracy, most_terms)
 
     def _through_origin(
         self, start: fmpq, end: fmpq, accuracy: int, most_terms: int
@@ -112,7 +124,7 @@ class Modeller:
 
         def expand() -> Ball:
             scale = constant(arb(end) ** arb(alpha))
-            ball = multiply(scale, regular.ball(Step(_ZERO, end, wiener=True)))
+            ball = multiply(scale, regular.ball(step_of(_ZERO, end, wiener=True)))
             return ball._replace(poly=change(ball.poly))
 
         def sample(x: fmpq) -> arb:
@@ -123,7 +135,8 @@ class Modeller:
 
 def _estimate_bits(sample: Callable[[fmpq], arb], point: fmpq, accuracy: int) -> tuple[int, int]:
     """The working precision that one value needs, and how much of it cancellation takes."""
-    bits, most = 64, min(MOST_EXTRA_BITS, 128 + 8 * point.height_bits() + max(accuracy, 0))
+    bits = _SAMPLE_BITS
+    most = min(MOST_EXTRA_BITS, 128 + 8 * point.height_bits() + max(accuracy, 0))
     while True:
         with working_precision(bits):
             value = sample(point)
@@ -176,7 +189,7 @@ def _fit(
 
 
 def _trimmed(ball: Ball, most_error: int, most_terms: int) -> Model | None:
-    terms, error = list(map(int, ball.poly.coeffs())) or [0], ball.error
+    terms, error = [*map(int, ball.poly.coeffs())] or [0], ball.error
     while len(terms) > 1 and error + abs(terms[-1]) <= most_error:
         error += abs(terms.pop())
     return Model(terms, -ball.exponent, error) if len(terms) <= most_terms else None

@@ -4,14 +4,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from flint import fmpq
+from flint import arb, fmpq
 
 from nonpoly._errors import UndecidedError
 from nonpoly._formulas.exact import tree as trees
 from nonpoly._formulas.exact.forms import ball
 from nonpoly._formulas.exact.ratio import as_ratio
 from nonpoly._formulas.exact.tree import Call, Choice, Number, Power, Product, Sum, Tree, X
-from nonpoly._formulas.functions import FUNCTIONS, defined, switch_of
+from nonpoly._formulas.functions import FUNCTIONS, defined, is_piecewise, switch_of
 from nonpoly._formulas.ranges.compiled import BALLS
 from nonpoly._formulas.ranges.intervals import is_bounded
 from nonpoly._formulas.tails.behaviour import expanded
@@ -32,6 +32,16 @@ class Germ(NamedTuple):
     order: fmpq
     regular: Tree  # g
     sign: int  # of g(0); 0 if it is not known
+
+
+def is_plainly_analytic(tree: Tree) -> bool:
+    """True proves f analytic at 0: it has no switch, is finite there, and takes no root of 0."""
+    powers = [node for node in trees.nodes(tree) if isinstance(node, Power)]
+    roots = [p for p in powers if not (isinstance(p.exponent, Number) and p.exponent.value.q == 1)]
+    parts = tree, *(Call("log", root.base) for root in roots)
+    with working_precision(_BITS):
+        is_finite = all(BALLS.compiled(part)(arb(0)).is_finite() for part in parts)
+    return is_finite and not is_piecewise(tree)
 
 
 def germ_of(tree: Tree) -> Germ | None:

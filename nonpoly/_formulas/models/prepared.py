@@ -25,10 +25,12 @@ class Step(NamedTuple):
     start: fmpq
     end: fmpq
     wiener: bool
+    line: fmpq_poly
 
-    @property
-    def line(self) -> fmpq_poly:
-        return fmpq_poly([self.start, self.end - self.start])
+
+def step_of(start: fmpq, end: fmpq, wiener: bool) -> Step:
+    """Use each at one precision only, since the nodes keep their balls for it."""
+    return Step(start, end, wiener, fmpq_poly([start, end - start]))
 
 
 class Node:
@@ -36,12 +38,12 @@ class Node:
 
     def __init__(self, tree: t.Tree, expand: Callable[[Step], Ball]) -> None:
         self.tree, self.expand, self._ranges = tree, expand, dict[int, Ranges]()
-        self._last: tuple[tuple[int, int, Step], Ball] | None = None
+        self._last: tuple[Step | None, Ball] = None, balls.ZERO
 
     def ball(self, step: Step) -> Ball:
         """The last is kept, since a node may stand in several places of a formula."""
-        if self._last is None or self._last[0] != (ctx.prec, ctx.cap, step):
-            self._last = (ctx.prec, ctx.cap, step), self._ball(step)
+        if self._last[0] is not step:
+            self._last = step, self._ball(step)
         return self._last[1]
 
     def _ball(self, step: Step) -> Ball:
@@ -52,9 +54,9 @@ class Node:
             ball = self.expand(step)
         except UndecidedError:
             return balls.constant(arb.union(*self._range(step)))
-        if 4 * ball.error <= abs(ball.poly(1) - ball.poly[0]):  # No constant can do better.
+        if ball.error.bit_length() <= ball.poly.height_bits() - ctx.prec * 3 // 4 or not ball.error:
             return ball
-        if ball.error.bit_length() <= ball.height - ctx.prec * 3 // 4 or not ball.error:
+        if 4 * ball.error <= abs(ball.poly(1) - ball.poly[0]):  # No constant can do better.
             return ball
         try:
             flat = balls.constant(arb.union(*self._range(step)))
@@ -101,13 +103,13 @@ def _fixed(tree: t.Tree) -> Node:
 class Rational(Node):
     def __init__(self, tree: t.Tree, ratio: Ratio) -> None:
         super().__init__(tree, self._expand)
-        self._top, self._bottom = ratio.top, ratio.bottom
+        self._top, self._bottom = ratio.top, ratio.bottom  # a constant bottom is 1
         self._is_laurent = ratio.bottom == fmpq_poly([1]).left_shift(ratio.bottom.degree())
 
     def _expand(self, step: Step) -> Ball:
         line, degree = step.line, self._bottom.degree()
         if not degree:
-            return balls.polynomial(self._top(line) / self._bottom[0])
+            return balls.polynomial(self._top(line))
         if self._is_laurent:
             pole = power(balls.polynomial(line), fmpq(-degree))
             return balls.multiply(balls.polynomial(self._top(line)), pole)
@@ -163,10 +165,8 @@ def prepared(tree: t.Tree) -> Node:
 
 
 def _node(tree: t.Tree, prepare: Callable[[t.Tree], Node]) -> Node:
-    if (ratio := as_ratio(tree)) is not None and ratio.degree > 0:
+    if (ratio := as_ratio(tree)) is not None:
         return Rational(tree, ratio)
-    if ratio is not None:
-        return _fixed(t.Number(ratio.top[0] / ratio.bottom[0]))
     if t.is_constant(tree):
         return _fixed(tree)
     match tree:

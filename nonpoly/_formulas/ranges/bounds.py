@@ -51,8 +51,6 @@ class Ranges:
         self._tree = t.add(*(term for term in terms if not isinstance(term, Number)))
         self._bits = bits
         self._ends: dict[tuple[Tree | None, int], Expanded | None] = {}
-        with working_precision(bits):
-            self._ball, self._range = compile_ball(self._tree), compile_range(self._tree)
 
     def at(self, x: fmpq) -> arb:
         """A ball round f(x); NaN where f is undefined."""
@@ -64,6 +62,11 @@ class Ranges:
         with working_precision(self._bits):
             found = self._less(fmpq(0), a, b)
             return found and intervals.tamed(found)
+
+    def slopes(self, a: End, b: End) -> Range | None:
+        """Holds the slope of f between two points, if f is real there."""
+        with working_precision(self._bits):
+            return _attempt(self._slope, Range(*span(a, b)))
 
     def at_least(self, floor: fmpq, a: End, b: End) -> bool:
         """True proves f ≥ floor on the open interval."""
@@ -103,6 +106,14 @@ class Ranges:
     @cached_property
     def _ratio(self) -> Ratio | None:
         return as_ratio(self._tree)
+
+    @cached_property
+    def _ball(self) -> Callable[[arb], arb]:
+        return compile_ball(self._tree)
+
+    @cached_property
+    def _range(self) -> Callable[[Range], Range]:
+        return compile_range(self._tree)
 
     @cached_property
     def _slope(self) -> Callable[[Range], Range]:

@@ -143,6 +143,12 @@ class Tail:
         """The true limit, if it levels off."""
         return tree_of(self._expanded.expansion.split[0])
 
+    def beyond(self, b: fmpq) -> Range | None:
+        """Holds f on [b, ∞); None if b is too small."""
+        with working_precision(self._bits):
+            found = self._expanded.beyond(b, fmpq(0))
+            return found and tamed(found)
+
     def excess(self, b: fmpq, power: fmpq) -> Range | None:
         """Holds x^power·(f - limit) on [b, ∞), with the true limit; None if b is too small."""
         if self.kind != "levels":

@@ -107,7 +107,8 @@ def model_step(frame: Frame, model: Model, factor: fmpq, less: list[fmpq], bits:
     for j, term in enumerate(less):
         p[j] -= int((term * (1 << bits)).floor())
     slack = (model.error * abs(ratio) + len(p) + len(less)) / (1 << bits)
-    rises, falls = sum(c for c in p[1:] if c > 0), sum(c for c in p[1:] if c < 0)
+    change, variation = sum(p[1:]), sum(map(abs, p[1:]))
+    rises, falls = (change + variation) // 2, (change - variation) // 2
     bounds = [(p[0] + falls, 1 << bits), (p[0] + rises, 1 << bits)]
     return _step(frame._replace(slack=frame.slack + slack), p, [1 << bits], 1, bounds)
 

@@ -31,6 +31,9 @@ class FadedRanges:
     def at(self, z: fmpq) -> arb:
         return self._ranges.at(self._v(z))
 
+    def slopes(self, a: End, b: End) -> Range | None:
+        return None
+
     def on(self, a: End, b: End) -> Range | None:
         """The bound all the way to the end is often the narrower."""
         low, high = sorted((self._v(a), self._v(b)))

@@ -12,6 +12,7 @@ from nonpoly._formulas.exact.tree import ONE, Number, add, divide
 from nonpoly._formulas.models.sharp_ranges import SharpRanges
 from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._formulas.ranges.intervals import LINE
 from nonpoly._numbers.polynomials import approximate_positive_roots
 from nonpoly._numbers.scales import exponent_of, log2, two_to
 from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
@@ -52,6 +53,13 @@ class Landscape(ABC):
     @abstractmethod
     def height(self, r: fmpq, towards: fmpq) -> arb:
         """The height at r; at a jump, on the side of the other point."""
+
+    @abstractmethod
+    def stray(self, a: fmpq, b: fmpq) -> arb:
+        """How far the height may leave its values at the ends of a part, over that part's length.
+
+        It is 0 if the height is monotone from a to b, and not finite if nothing is known.
+        """
 
     @abstractmethod
     def extremes(self, a: fmpq | None, b: fmpq | None, ends: list[arb]) -> tuple[arb, arb]:
@@ -99,8 +107,11 @@ class _Squared(Landscape):
         x = r * r
         return arb(self._top(x)) / self._bottom(x)
 
+    def stray(self, a: fmpq, b: fmpq) -> arb:
+        """U is monotone between the marks."""
+        return arb(0)
+
     def extremes(self, a: fmpq | None, b: fmpq | None, ends: list[arb]) -> tuple[arb, arb]:
-        """U is monotonic between the marks."""
         if len(ends) < 2:
             return ends[0], arb.pos_inf()
         return (ends[0], ends[1]) if ends[0] < ends[1] else (ends[1], ends[0])
@@ -127,7 +138,7 @@ class _Linear(Landscape):
         self.has_switches = any(piece.tests or piece.has_stairs for piece in equation.pieces)
         left, right = equation.left, equation.right
         if isinstance(left, SingularOrigin):
-            self.open_origin, self._moment = True, left.moment.ranges
+            self.open_origin, self._moment, self._law = True, left.moment.ranges, left.law
             self.drift, self.bend = (0.5, 0.25) if left.has_wall else (0.0, 0.0)
             self._langer = fmpq(1, 4) - (0 if left.has_wall else left.law.strength()[0])
             self._add_langer_term()
@@ -162,8 +173,20 @@ class _Linear(Landscape):
     def height(self, r: fmpq, towards: fmpq) -> arb:
         return self._ranges[bisect_right(self._cuts, towards)].at(r)
 
+    def _ranges_from(self, a: fmpq | None) -> Ranges | FadedRanges:
+        return self._ranges[0 if a is None else bisect_right(self._cuts, a)]
+
+    def stray(self, a: fmpq | None, b: fmpq | None) -> arb:
+        """At worst it runs with one extreme slope, and then with the other."""
+        low, high = self._ranges_from(a).slopes(a, b) or LINE
+        return arb(0) if low >= 0 or high <= 0 else low * high / (low - high)
+
     def extremes(self, a: fmpq | None, b: fmpq | None, ends: list[arb]) -> tuple[arb, arb]:
-        found = self._ranges[0 if a is None else bisect_right(self._cuts, a)].on(a, b)
+        far = self._end(a is None) if a is None or b is None else None
+        if isinstance(far, Infinity) and ends and ends[0].is_finite() and self.stray(a, b) == 0:
+            limit = arb(far.threshold[0]).lower() if far.threshold else arb.pos_inf()
+            return min(ends[0].mid(), limit), arb.pos_inf()
+        found = self._ranges_from(a).on(a, b)
         return found or (arb.neg_inf(), arb.pos_inf())
 
     def weight(self, r: fmpq, towards: fmpq) -> arb:
@@ -178,13 +201,14 @@ class _Linear(Landscape):
         return (found.low.max(arb(0)), found.high) if found else (arb(0), arb.pos_inf())
 
     def reflects(self, r: fmpq, log_wavenumber: float) -> bool:
-        if not (joint := self.equation.joints.get(r)):
+        if not (joint := self.equation.joints and self.equation.joints.get(r)):
             return False
         kick, ratio, _ = joint.bend(fmpq(1), 16 - min(int(log_wavenumber), 0))
         return abs(log2(ratio)) > _CONTRAST_BITS or log2(kick) > log_wavenumber + _CONTRAST_BITS / 2
 
     def is_dead_origin(self, b: fmpq, energy: arb) -> bool:
-        found = self._moment.on(fmpq(0), b)
+        """The end's own expansion is at hand, and mostly serves before b is small."""
+        found = self._law.tail.beyond(1 / b) if 256 * b > 1 else self._moment.on(fmpq(0), b)
         return bool(found and found.low + self._langer - energy.max(arb(0)) * b * b > -_FAINT)
 
     def tests_between(self, a: fmpq, b: fmpq) -> list[Test]:

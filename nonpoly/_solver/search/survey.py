@@ -37,6 +37,7 @@ class _Patch:
     high: arb
     log_widths: tuple[float, float] = (0.0, 0.0)
     is_even: bool = False  # the halves are equal
+    is_monotone: bool = False  # then so are its parts, which need no ranges
     halves: list[Half] = field(default_factory=list)
     doubt: float = 0.0
     least_action: float = 0.0
@@ -83,7 +84,7 @@ class Survey:
         self.landscape, marks = landscape, landscape.marks
         self._lowest = _VAST  # exp(1e10) must never become a rational
         with working_precision(landscape.bits):
-            self._patches = [self._patch(a, b, None, None) for a, b in pairwise(marks)]
+            self._patches = [self._patch(a, b) for a, b in pairwise(marks)]
 
     @property
     def floor(self) -> fmpq:
@@ -107,7 +108,14 @@ class Survey:
             self._lowest = height.mid()
         return height
 
-    def _patch(self, a: fmpq | None, b: fmpq | None, at_a: arb | None, at_b: arb | None) -> _Patch:
+    def _patch(
+        self,
+        a: fmpq | None,
+        b: fmpq | None,
+        at_a: arb | None = None,
+        at_b: arb | None = None,
+        is_monotone: bool = False,
+    ) -> _Patch:
         middle, landscape = _middle(a, b), self.landscape
         if a is not None and (a or not landscape.open_origin) and at_a is None:
             at_a = self._height(a, middle)
@@ -120,12 +128,20 @@ class Survey:
             return _Patch(a, middle, b, [], low, high)
         heights = [at_a, self._height(middle, middle), at_b]
         widths = log2(middle - a), log2(b - middle)
-        low, high = landscape.extremes(a, b, ends)
-        heights = [height if height.is_finite() else high for height in heights]
-        least = min(heights, key=arb.mid)
+        least, most = min(heights, key=arb.mid), max(heights, key=arb.mid)
+        stray = arb(0) if is_monotone else landscape.stray(a, b)
+        slack = stray * max(middle - a, b - middle)
+        if most.is_finite() and (stray.is_zero() or slack < most - least):
+            is_monotone, low, high = stray.is_zero(), (least - slack).mid(), (most + slack).mid()
+        else:
+            is_monotone, (low, high) = False, landscape.extremes(a, b, ends)
+            heights = [height if height.is_finite() else high for height in heights]
+            least = min(heights, key=arb.mid)
         if low + 16 * least.rad() >= least.mid():  # no split would remove rounding noise
             low = least
-        patch = _Patch(a, middle, b, heights, low, high, widths, widths[0] == widths[1])
+        patch = _Patch(
+            a, middle, b, heights, low, high, widths, widths[0] == widths[1], is_monotone
+        )
         if landscape.is_weighted:
             patch.weights = [landscape.weight(x, middle) for x in (a, middle, b)]
             patch.weights += landscape.weights(a, b)
@@ -206,7 +222,7 @@ class Survey:
         for patch in loose[:: len(loose) // _PROBES]:
             assert patch.b is not None
             end = patch.middle + shorten((patch.b - patch.middle) * share, 4)
-            low = self._patch(patch.middle, end, None, None).low
+            low = self._patch(patch.middle, end).low
             if low.is_finite() if patch.halves else not low < energy:
                 return False
         return True
@@ -232,7 +248,10 @@ class Survey:
                 share = ((energy - height) / (at_cut - height)).mid()
                 if height < energy and _TINY < share < _SLIVER:
                     cut, at_cut = end + (cut - end) * two_to(_exponent(share) // 2 + 2), None
-        parts = [self._patch(patch.a, cut, at_a, at_cut), self._patch(cut, patch.b, at_cut, at_b)]
+        parts = [
+            self._patch(patch.a, cut, at_a, at_cut, patch.is_monotone),
+            self._patch(cut, patch.b, at_cut, at_b, patch.is_monotone),
+        ]
         for part in parts:
             part.may_leap = cut == patch.middle  # so that leaps which fall short cannot creep
         return parts
