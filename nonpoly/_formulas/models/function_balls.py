@@ -7,12 +7,12 @@ rounded to flint's working precision: `ctx.prec` bits and `ctx.cap` terms.
 
 from typing import NamedTuple
 
-from flint import arb, ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_poly, fmpz, fmpz_poly
 
 from nonpoly._errors import UndecidedError
 from nonpoly._numbers.products import product
 
-SHORT_BITS = 24  # a product with an exact number so short is not worth rounding
+_SHORT_BITS = 24  # a product with an exact number so short is not worth rounding
 _SUMMED_TERMS = 6
 _NOTHING = fmpz_poly()
 
@@ -115,10 +115,16 @@ def constant(number: arb) -> Ball:
     return Ball(fmpz_poly([whole]), exponent, error)
 
 
-def polynomial(exact: fmpq_poly) -> Ball:
-    top, bottom = exact.numer(), exact.denom()
-    if top.length() == 1 and bottom == 1 and top.height_bits() <= SHORT_BITS:
-        return Ball(top, 0, 0)
+def exact(number: fmpq) -> Ball | None:
+    """A short whole number, other than 0, at any precision."""
+    is_short = number.q == 1 and 0 < number.p.bit_length() <= _SHORT_BITS
+    return Ball(fmpz_poly([number.p]), 0, 0) if is_short else None
+
+
+def polynomial(given: fmpq_poly) -> Ball:
+    if given.length() == 1 and (number := exact(given[0])):
+        return number
+    top, bottom = given.numer(), given.denom()
     shift = max(0, ctx.prec + bottom.bit_length() - top.height_bits())
     return Ball(top * (fmpz(1) << shift) // bottom, -shift, top.length()).rounded()
 
@@ -134,7 +140,7 @@ def add(*balls: Ball) -> Ball:
 
 
 def multiply(u: Ball, v: Ball) -> Ball:
-    if not u.error and u.poly.length() == 1 and u.poly.height_bits() <= SHORT_BITS:
+    if not u.error and u.poly.length() == 1 and u.poly.height_bits() <= _SHORT_BITS:
         return Ball(v.poly * u.poly[0], u.exponent + v.exponent, abs(u.first) * v.error)
     size = norm(u.poly)
     error = (size + u.error) * v.error + (size if v is u else norm(v.poly)) * u.error

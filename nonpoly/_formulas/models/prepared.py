@@ -165,6 +165,8 @@ def prepared(tree: t.Tree) -> Node:
 
 
 def _node(tree: t.Tree, prepare: Callable[[t.Tree], Node]) -> Node:
+    if isinstance(tree, t.Number) and (exact := balls.exact(tree.value)):
+        return Node(tree, lambda _: exact)
     if (ratio := as_ratio(tree)) is not None:
         return Rational(tree, ratio)
     if t.is_constant(tree):
