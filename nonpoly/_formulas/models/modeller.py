@@ -1,7 +1,7 @@
 """A formula on one step, as a polynomial with a proven error (docs/proofs/models.md)."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from flint import arb, ctx, fmpq, fmpz_poly
@@ -51,6 +51,9 @@ class Modeller:
     def __init__(self, tree: Tree) -> None:
         self._tree = tree
         self._samplers: dict[int, Callable[[arb], arb]] = {}
+        # These wait for flint's turn, so they must not hold the lock of a `cached_property`.
+        self._is_plain = cache(lambda: is_plainly_analytic(tree))
+        self._at_0 = cache(lambda: _prepared_origin(tree))
 
     def on(self, start: fmpq, end: fmpq, accuracy: int, most_terms: int) -> Model | None:
         """The model of f(start + (end − start)·t)."""
@@ -63,14 +66,15 @@ class Modeller:
         models = (way(start, end, accuracy, most_terms) for way in ways)
         return next(filter(None, models), None)
 
-    @cached_property
+    @property
     def is_plain_at_0(self) -> bool:
         """True proves the formula analytic at 0 as it stands, with no zero to divide out."""
-        return is_plainly_analytic(self._tree)
+        return self._is_plain()
 
     def origin_power(self) -> fmpq | None:
         """An α such that f = x^α·g(x) for small x > 0 with g analytic at 0, if one is found."""
-        return None if self._origin is None else self._origin[0]
+        origin = self._at_0()
+        return None if origin is None else origin[0]
 
     def at_origin(self, end: fmpq, accuracy: int, most_terms: int) -> Model | None:
         """The model of f(end·t)/t^α, for end > 0. Its error bounds the Wiener norm too."""
@@ -85,11 +89,6 @@ class Modeller:
     @cached_property
     def _root(self) -> Node:
         return prepared(self._tree)
-
-    @cached_property
-    def _origin(self) -> tuple[fmpq, Node] | None:
-        germ = germ_of(self._tree)
-        return None if germ is None else (germ.order, prepared(germ.regular))
 
     @cached_property
     def _mirrored(self) -> "Modeller":
@@ -117,9 +116,9 @@ class Modeller:
     def _origin_model(
         self, end: fmpq, accuracy: int, most_terms: int, change: Callable[[fmpz_poly], fmpz_poly]
     ) -> Model | None:
-        if self._origin is None:
+        if (origin := self._at_0()) is None:
             return None
-        alpha, regular = self._origin
+        alpha, regular = origin
         point = end * _SAMPLED
 
         def expand() -> Ball:
@@ -131,6 +130,11 @@ class Modeller:
             return self._sample(x) / arb(_SAMPLED) ** arb(alpha)
 
         return _fit(expand, sample, point, accuracy, most_terms)
+
+
+def _prepared_origin(tree: Tree) -> tuple[fmpq, Node] | None:
+    germ = germ_of(tree)
+    return None if germ is None else (germ.order, prepared(germ.regular))
 
 
 def _estimate_bits(sample: Callable[[fmpq], arb], point: fmpq, accuracy: int) -> tuple[int, int]:
