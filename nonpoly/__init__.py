@@ -2,7 +2,7 @@
 
 State a problem as an `Oscillator`, a `Potential` or a `SturmLiouville`, and pass it to
 `eigenvalue`, `eigenstate`, `perturbation_series` or `plot`. H = -κΔ + V, where κ = ħ²/2m is 1
-unless `kinetic` is given.
+unless `kinetic` or `mass` is given.
 `matrix_element` and `variational_bound` are the method of arXiv math-ph/0605056.
 
 >>> import nonpoly
@@ -51,6 +51,7 @@ __all__ = [
     "SturmLiouville",
     "VariationalBound",
     "continued_fraction",
+    "convert",
     "count_below",
     "eigenstate",
     "eigenvalue",
@@ -84,6 +85,7 @@ _ON_FIRST_USE = {
     "_series.continued_fraction": ("continued_fraction",),
     "_plot.api": ("plot",),
     "_solver.sweep": ("sweep",),
+    "_units.conversion": ("convert",),
 }
 
 if _TYPE_CHECKING:
@@ -100,6 +102,7 @@ if _TYPE_CHECKING:
     from nonpoly._series.shifted import shifted_expansion
     from nonpoly._solver.sweep import sweep
     from nonpoly._states.eigenstate import Eigenstate, eigenstate
+    from nonpoly._units.conversion import convert
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,7 +17,7 @@ from nonpoly._problem import Oscillator
 from nonpoly._problem.building import build_oscillator, read_settings
 from nonpoly._problem.constants import Constants
 from nonpoly._problem.formulas import free_names
-from nonpoly._problem.potential import read_kinetic
+from nonpoly._problem.kinetic import read_kinetic
 
 
 class Scaled:

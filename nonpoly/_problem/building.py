@@ -24,7 +24,7 @@ from nonpoly._numbers.inputs import MINUS_SIGNS, exact
 from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, SturmLiouville
 from nonpoly._problem.constants import Constants, argument_for, names_used
 from nonpoly._problem.formulas import free_names
-from nonpoly._problem.potential import read_kinetic
+from nonpoly._problem.kinetic import read_kinetic
 from nonpoly._problem.statement import statement_of
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")

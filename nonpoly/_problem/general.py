@@ -5,12 +5,14 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
-from nonpoly._formulas.exact.tree import ONE, Tree, is_constant
+from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
+from nonpoly._formulas.syntax.reading import Value
 from nonpoly._problem.constants import argument_for, as_typed
 from nonpoly._problem.deltas import Delta, merged
 from nonpoly._problem.domain import Domain, Pair
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
+from nonpoly._units.system import Units, result_factor
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -33,6 +35,8 @@ class General(Geometry):
     _flux_ends: tuple[Any, ...]  # "neumann" and c = 0 differ only where the kinetic varies
     _arguments: dict[str, Any] = field(compare=False)  # these state the problem again
     _typed: dict[str, Any] = field(compare=False)  # the same, in the user's own text
+    _units: Units | None
+    _fixed: dict[str, Any] = field(compare=False)  # hbar and coulomb, where they have a value
 
     def _hold(
         self,
@@ -61,6 +65,8 @@ class General(Geometry):
             _kinetic=kinetic,
             _weight=weight,
             _domain=domain,
+            _units=None,
+            _fixed={},
             _arguments={
                 **{name: (a.argument, b.argument) for name, (a, b) in pairs.items()},
                 "parameters": {name: argument_for(x.shown) for name, x in values.items()},
@@ -72,13 +78,34 @@ class General(Geometry):
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
 
+    def _hold_units(self, units: Units | None, fixed: Mapping[str, Value]) -> None:
+        """The names in `fixed` are no parameters, and H is held in the unit of the levels."""
+        shown = {name: x for name, x in self.parameters.items() if name not in fixed}
+        for stated in (self._arguments, self._typed):
+            stated["parameters"] = {name: stated["parameters"][name] for name in shown}
+        vars(self).update(
+            parameters=MappingProxyType(shown),
+            _units=units,
+            _fixed={name: value.shown for name, value in fixed.items()},
+        )
+        if (factor := result_factor(units)) != ONE:
+            for name in ("_unbound", "_regular", "_kinetic"):
+                vars(self)[name] = multiply(factor, vars(self)[name])
+            deltas = (d._replace(strength=multiply(factor, d.strength)) for d in self._deltas)
+            vars(self)["_deltas"] = tuple(deltas)
+
+    def _known(self) -> dict[str, Any]:
+        """The names that an energy or an observable may use."""
+        return self._fixed | dict(self.parameters)
+
     def _no_flux(self) -> tuple[bool, bool]:
         left, right = self.ends or (None, None)
         return left == "neumann", right == "neumann"
 
     def _options(self) -> dict[str, Any]:
         """The keyword arguments that differ from their defaults."""
-        return {name: value for name, value in self._arguments.items() if value not in ("1", {})}
+        defaults: dict[str, Any] = {"parameters": {}} | ({} if self._units else {"kinetic": "1"})
+        return {name: x for name, x in self._arguments.items() if x != defaults.get(name)}
 
     def _options_text(self) -> str:
         return "".join(f", {name}={value!r}" for name, value in self._options().items())

@@ -1,6 +1,6 @@
 """Any potential that can be typed."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -11,11 +11,13 @@ from nonpoly._formulas.exact.tree import ZERO, is_constant
 from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
-from nonpoly._problem.constants import Constants, Stated, argument_for, as_typed, names_used
+from nonpoly._problem.constants import argument_for, names_used
 from nonpoly._problem.domain import Domain, read_domain, read_pairs
-from nonpoly._problem.formulas import Formulas, check_positive, free_names
+from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.general import General
 from nonpoly._problem.geometry import Geometry
+from nonpoly._problem.kinetic import Kinetic, check_unit_texts
+from nonpoly._units.system import read_units, restored
 
 
 def _check_all_used(parsed: Parsed, unused: list[str]) -> None:
@@ -39,27 +41,6 @@ def _check_unsigned(name: str, given: object, is_symmetric: bool) -> None:
         )
 
 
-def read_kinetic(kinetic: object, constants: Constants) -> Stated:
-    value = constants.read(kinetic, "kinetic")
-    check_positive(value.tree, "kinetic", kinetic)
-    return value
-
-
-def _varying_kinetic(kinetic: object, formulas: Formulas, known: Collection[str]) -> Stated:
-    """Beside a constant V, a name such as m is more likely a parameter that lacks its value."""
-    with reading.blaming("kinetic", kinetic):
-        parsed = reading.parse(kinetic, known)
-        others = [x for x in parsed.free(known) if x not in ("x", "r", *parsed.declared)]
-        if others and not formulas.variable:
-            raise InputError(
-                f"{others[0]:.30} has no value; give {reading.listed(others)} with "
-                f"{reading.SETTING}, and call the variable x or r"
-            )
-        formula = formulas.bound(formulas.adopted(parsed, "kinetic", known), takes_deltas=False)
-    check_positive(formula.bound, "kinetic", kinetic)
-    return Stated(formula.bound, formula.text, formula.text, as_typed(kinetic, formula.text))
-
-
 @dataclass(frozen=True, init=False, repr=False)
 class Potential(General):
     """H = κ(-d²/dr² + γ(γ + 1)/r²) + V, for V any real formula and κ = `kinetic` = ħ²/2m > 0.
@@ -71,6 +52,9 @@ class Potential(General):
     name l is the angular momentum `l`. A `kinetic` that is a formula in the variable means
     H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1).
 
+    `mass` and `hbar` (default 1) state κ in place of `kinetic`. With `units`, such as "eV nm m_e",
+    every number and the levels are in those units, and a formula may use hbar and coulomb.
+
     >>> import nonpoly
     >>> nonpoly.Potential("-Z e^(-r/10)/r", l=1, kinetic="1/2", parameters={"Z": 2})
     Potential('-Z*exp(-r/10)/r', dim=3, l=1, kinetic='0.5', parameters={'Z': '2'})
@@ -80,6 +64,9 @@ class Potential(General):
 
     formula: str = field(compare=False)
     kinetic: Fraction | Any = field(compare=False)
+    mass: Fraction | Any = field(compare=False)
+    hbar: Fraction | Any = field(compare=False)
+    units: str | None = field(compare=False)
 
     _in_constants: frozenset[str] = field(compare=False)  # the parameters used outside V
 
@@ -90,7 +77,10 @@ class Potential(General):
         l: int | None = None,
         gamma: object = None,
         *,
-        kinetic: object = 1,
+        kinetic: object = None,
+        mass: object = None,
+        hbar: object = None,
+        units: object = None,
         interval: object = None,
         ends: object = None,
         parameters: Mapping[Any, object] | None = None,
@@ -98,12 +88,15 @@ class Potential(General):
         if isinstance(formula, int | float | Fraction):
             formula = argument_for(reading.read_constant(formula, "potential").shown)
         reading.check_formula_type(formula, "potential")
-        known = values = reading.read_parameters(parameters)
-        constants = Constants(known)
-        scale = None if free_names(kinetic, known) else read_kinetic(kinetic, constants)
-        constants.used |= set() if scale else names_used([kinetic], known)
+        system = read_units(units)
         interval, ends = read_pairs(interval, ends)
+        inertia = Kinetic(kinetic, mass, hbar, system, reading.read_parameters(parameters))
+        known = values = inertia.known
+        constants = inertia.constants
+        texts = *(parameters or {}).values(), inertia.given, *(interval or ()), *(ends or ())
+        check_unit_texts(system, texts, [formula], known)
         elsewhere = constants.used | names_used([*(interval or ()), *(ends or ())], values)
+        elsewhere |= set(inertia.fixed)
         served, other = angular.names_without_value(formula, values)
         is_radial = l is not None or dim is not None or other == "r"
         served = served if is_radial and dim != 1 and gamma is None else []
@@ -119,11 +112,9 @@ class Potential(General):
                 angular.check_served(tree, other, values, served[0], l is not None, dim)
             potential = formulas.bound(tree, takes_deltas=True)
         text = potential.text
-        if scale is None:
-            scale = _varying_kinetic(kinetic, formulas, known)
-            if formulas.variable not in ("x", "r", *parsed.names):
-                text = formulas.declaring(text)
-        assert scale.tree is not None
+        scale = inertia.read(formulas)
+        if inertia.varies and formulas.variable not in ("x", "r", *parsed.names):
+            text = formulas.declaring(text)
         variable = formulas.variable
         if dim is None and l is None and gamma is None and variable != "r":
             if interval is None:
@@ -136,13 +127,13 @@ class Potential(General):
         super().__init__(dim, l, gamma)
         if self.dim is None and not is_constant(scale.tree):
             raise InputError(
-                "a kinetic that varies needs dim and l in place of gamma, since the operator "
-                "-∇·κ∇ depends on the dimension"
+                f"a {inertia.name} that varies needs dim and l in place of gamma, since the "
+                "operator -∇·κ∇ depends on the dimension"
             )
         if self.dim == 1 and variable == "r" and interval is None:
             is_central = all(delta.place == ZERO for delta in potential.deltas)
             _check_unsigned("potential", formula, is_central and is_even(potential.bound))
-            _check_unsigned("kinetic", kinetic, is_even(scale.tree))
+            _check_unsigned(inertia.name, inertia.given, is_even(scale.tree))
         domain, pairs = read_domain(interval, ends, self.dim != 1, constants)
         self._check_radial_origin(domain)
         if variable and self.dim != 1 and self.l is not None:
@@ -152,12 +143,17 @@ class Potential(General):
                 elif name == variable and l is not None and name not in parsed.declared:
                     angular.warn_of_variable(name)
         self._hold(formulas, potential, domain, pairs, parameters, scale.tree)
+        self._hold_units(system, inertia.fixed)
+        stated = {"units": str(system)} if system else {}
         vars(self).update(
             formula=text,
             kinetic=scale.shown,
+            mass=inertia.column("shown").get("mass"),
+            hbar=inertia.column("shown").get("hbar"),
+            units=stated.get("units"),
             _in_constants=frozenset(constants.used),
-            _arguments={"kinetic": scale.argument, **self._arguments},
-            _typed={"kinetic": scale.typed, **self._typed},
+            _arguments=inertia.column("argument") | stated | self._arguments,
+            _typed=inertia.column("typed") | stated | self._typed,
         )
 
     def _check_radial_origin(self, domain: Domain) -> None:
@@ -187,11 +183,14 @@ class Potential(General):
 
     def __reduce__(self) -> tuple[Any, ...]:
         arguments = self._geometry_arguments() | self._options()
+        arguments |= {"units": self._units.stored()} if self._units else {}
         return _restore_general, (self.formula, arguments), {"_typed": self._typed}
 
 
 def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
     """Pickles name this function as nonpoly._restore_general."""
+    if "units" in arguments:
+        arguments = arguments | {"units": restored(arguments["units"])}
     with reading_warnings_to(None):
         return Potential(formula, **arguments)
 

@@ -6,14 +6,16 @@ from flint import fmpq
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, PrecisionError, quoted, reading_warnings_to
-from nonpoly._formulas.exact.tree import Constant, Number, Tree, divide
+from nonpoly._formulas.exact.tree import Constant, Number, Tree, divide, multiply
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.syntax.reading import read_constant, read_parameters
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.reals import Real, real
 from nonpoly._numbers.scales import exponent_of, floor_to
 from nonpoly._problem import General, Problem, check_problem
+from nonpoly._problem.kinetic import check_unit_texts
 from nonpoly._solver.spectrum import Spectrum
+from nonpoly._units.system import result_factor
 
 _FIRST_BITS = 16
 _EXACT_TEST_BITS = 64  # only a level this near is worth testing for exactness
@@ -32,7 +34,11 @@ def count_below(problem: Problem, energy: object, *, allow_long: bool = False) -
     2
     """
     spectrum = Spectrum(check_problem(problem), allow_long)
-    value = _energy(energy, problem.parameters if isinstance(problem, General) else {})
+    known, units = (
+        (problem._known(), problem._units) if isinstance(problem, General) else ({}, None)
+    )
+    check_unit_texts(units, [energy], [], known)
+    value = multiply(result_factor(units), _energy(energy, known))
     sectors, kinetic, _ = spectrum.reduction(_FIRST_BITS)
     scaled = divide(value, kinetic)
     if isinstance(problem, General) and _reaches_threshold(spectrum, scaled):

@@ -28,7 +28,7 @@ class Observable(NamedTuple):
 def _parameters(problem: Problem) -> dict[str, Any]:
     if isinstance(problem, Oscillator):
         return {"lam": problem.lam, "g": problem.g, "B": problem.B}
-    return dict(problem.parameters) if isinstance(problem, General) else {}
+    return problem._known() if isinstance(problem, General) else {}
 
 
 def read_weight(formula: object, problems: list[Problem], variables: set[str]) -> Tree:

@@ -1,0 +1,1 @@
+"""Named units, as exact numbers."""
