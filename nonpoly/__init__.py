@@ -16,6 +16,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from nonpoly._errors import InputError, NoSuchLevelError, PrecisionError, ReadingWarning
+from nonpoly._formulas.curves.curve import Curve, _restore_curve  # noqa: F401
 from nonpoly._methods.element_values import first_order
 from nonpoly._methods.emm import emm_bounds
 from nonpoly._methods.qdm import qdm
@@ -37,6 +38,7 @@ from nonpoly._solver.levels import eigenvalue, eigenvalues
 __version__ = "1.0.0"
 
 __all__ = [
+    "Curve",
     "Eigenstate",
     "Enclosure",
     "ExactSolution",

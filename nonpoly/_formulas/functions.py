@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from flint import arb
+from flint import arb, fmpq
 
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.tree import HALF, MINUS_ONE, ONE, PI, TWO, ZERO, Call, Choice, Tree, X
@@ -17,7 +17,8 @@ from nonpoly._formulas.ranges import intervals as ranges
 class Function:
     """F(X). A `definition` is enough, and serves for each rule left out; a switch's is a Choice.
 
-    A primitive has none. It needs the rules, and is analytic where it is finite, or has stairs.
+    A primitive has none. It needs the rules, and is analytic where it is finite, or has stairs
+    or knots.
     """
 
     definition: Tree | None = None
@@ -27,11 +28,26 @@ class Function:
     on_model: Callable[[Ball], Ball] | None = None
     far: Tree | None = None  # equal to F for X > 0, in a form that shows how it levels off
     stair: Callable[[Tree, Tree], Tree] | None = None  # F(u) where floor(u) is k, if F jumps
+    has_knots: bool = False  # F is a curve, with another polynomial between each two
+    at: Callable[[fmpq], Tree | None] | None = None  # F at a rational, in a simpler form
     parity: int = 0  # F(-X) = parity·F(X), unless it is 0
     keeps_sign: bool = False  # F(X) has the sign of X
     is_entire: bool = False
     in_latex: bool = True  # LaTeX has a command of this name
     aliases: tuple[str, ...] = ()
+
+
+class Own(str):
+    """The name of a function that is not listed here, such as a curve. It has its own record."""
+
+    record = Function()
+
+
+class _Records(dict[str, Function]):
+    def __missing__(self, name: str) -> Function:
+        if not isinstance(name, Own):
+            raise KeyError(name)
+        return name.record
 
 
 def _of(name: str, exponent: int = 1) -> Tree:
@@ -52,7 +68,7 @@ _tanh = ranges.odd(arb.tanh, lambda: arb(1))
 _Odd = partial(Function, parity=-1, keeps_sign=True)
 
 # fmt: off
-FUNCTIONS = {
+FUNCTIONS = _Records({
     "exp": Function(None, _UP, arb.exp, ranges.exp, models.exp, is_entire=True),
     "log": Function(None, t.divide(ONE, X), arb.log, ranges.log, models.log, aliases=("ln",)),
     "sin": Function(
@@ -98,7 +114,7 @@ FUNCTIONS = {
     "mod": Function(  # modulo 1
         None, t.add(ONE, _flat(Call("sin", t.multiply(PI, X)))), lambda u: u - u.floor(),
         ranges.fractional_part, stair=t.subtract, in_latex=False),
-}
+})
 # fmt: on
 
 
@@ -126,7 +142,8 @@ def has_stairs(tree: Tree) -> bool:
 
 
 def is_piecewise(tree: Tree) -> bool:
-    return has_stairs(tree) or bool(switches(tree))
+    records = (FUNCTIONS[node.function] for node in t.nodes(tree) if isinstance(node, Call))
+    return any(f.stair or f.has_knots for f in records) or bool(switches(tree))
 
 
 def resolved(tree: Tree, sides: Mapping[Tree, int]) -> Tree:

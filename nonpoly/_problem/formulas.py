@@ -21,6 +21,7 @@ from nonpoly._formulas.exact.tree import (
 )
 from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.binding import constant_sign
+from nonpoly._formulas.syntax.calls import curve_names
 from nonpoly._formulas.syntax.reading import SETTING, Parsed, Value, listed
 from nonpoly._numbers.inputs import is_sympy
 from nonpoly._problem.deltas import Delta, placed, split
@@ -101,7 +102,8 @@ class Formulas:
         variable, values = self.variable, self.values
         rest, terms = split(tree) if takes_deltas else (tree, [])
         bound = reading.bind_values(rest or ZERO, variable, values)
-        unbound = reading.bind_values(rest or ZERO, variable, {}) if values else bound
+        curves = {name: values[name] for name in curve_names(values)}
+        unbound = reading.bind_values(rest or ZERO, variable, curves) if values else bound
         text = reading.heading_for(variable, values) + reading.checked_text(tree)
         return Formula(text, unbound, bound, placed(terms, variable, values))
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any
 
+from nonpoly._errors import InputError
+from nonpoly._formulas.curves.extent import check_within
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
 from nonpoly._formulas.syntax.reading import Value
 from nonpoly._problem.constants import argument_for, as_typed
@@ -18,6 +20,8 @@ from nonpoly._units.system import Units, result_factor
 @dataclass(frozen=True, init=False, repr=False)
 class General(Geometry):
     """A Potential or a SturmLiouville. `statement_of` gives its equation whole."""
+
+    _SUBJECTS = "p", "q", "w"
 
     interval: tuple[Any, Any] | None = field(compare=False)
     ends: tuple[Any, Any] | None = field(compare=False)
@@ -48,9 +52,14 @@ class General(Geometry):
         kinetic: Tree,
         weight: Tree = ONE,
     ) -> None:
-        values = dict(sorted(formulas.values.items()))
+        values = dict(sorted((str(name), value) for name, value in formulas.values.items()))
         typed = {str(key): given for key, given in (parameters or {}).items()}
         variable = formulas.variable or ("x" if self.dim == 1 else "r")
+        for subject, tree in zip(self._SUBJECTS, (kinetic, potential.bound, weight), strict=True):
+            try:
+                check_within(tree, domain.start, domain.end, variable)
+            except InputError as cause:
+                raise InputError(f"{subject} {cause}") from None
         shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
         vars(self).update(
             interval=shown.get("interval"),

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
+from nonpoly._formulas.curves.knots import has_curve
 from nonpoly._formulas.exact.tree import (
     HALF,
     ONE,
@@ -158,6 +159,8 @@ class Kinetic:
             return Value(tree, shown)
         with reading.blaming("mass", self.given):
             tree = reading.bind_values(divide(multiply(HALF, self._square), tree), None, {})
+        if has_curve(tree):  # whose name only the text of the mass has
+            return Value(tree, f"{plain_text(multiply(HALF, self._square))}/({shown})")
         return value_of(tree, formulas.variable or "x")
 
     def column(self, field: str) -> dict[str, Any]:

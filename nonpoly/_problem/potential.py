@@ -12,6 +12,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
 from nonpoly._problem.constants import argument_for, names_used
+from nonpoly._problem.curves import with_curves_named
 from nonpoly._problem.domain import Domain, read_domain, read_pairs
 from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.general import General
@@ -61,6 +62,7 @@ class Potential(General):
     """
 
     __module__ = "nonpoly"
+    _SUBJECTS = "the mass or kinetic", "the potential", "w"
 
     formula: str = field(compare=False)
     kinetic: Fraction | Any = field(compare=False)
@@ -85,6 +87,10 @@ class Potential(General):
         ends: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
+        given = {"potential": formula, "kinetic": kinetic, "mass": mass}
+        (formula, kinetic, mass), parameters, interval = with_curves_named(
+            given, parameters, interval, (dim, l, gamma)
+        )
         if isinstance(formula, int | float | Fraction):
             formula = argument_for(reading.read_constant(formula, "potential").shown)
         reading.check_formula_type(formula, "potential")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from flint import fmpq, fmpq_poly
 
 from nonpoly._errors import InputError, quoted
+from nonpoly._formulas.curves.knots import has_curve
 from nonpoly._formulas.exact.ratio import Ratio, tree_of
 from nonpoly._formulas.exact.tree import (
     ONE,
@@ -134,6 +135,8 @@ def check_schrodinger(problem: Problem, method: str) -> Oscillator | RationalPot
         fault = "a kinetic that varies"
     elif isinstance(problem, Potential) and problem._names_delta:
         fault = "a potential with a delta"
+    elif isinstance(problem, Potential) and has_curve(problem._unbound):
+        fault = "a potential with a curve"
     else:
         return problem
     raise InputError(f"{method} does not apply to {fault}; eigenvalue gives its levels")

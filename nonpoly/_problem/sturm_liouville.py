@@ -9,11 +9,10 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import SETTING, listed
 from nonpoly._numbers.inputs import is_sympy
 from nonpoly._problem.constants import Constants, argument_for, as_typed, names_used
+from nonpoly._problem.curves import COORDINATES, with_curves_named
 from nonpoly._problem.domain import read_domain, read_pairs
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
-
-_COORDINATES = (*"xyzrstuθφξτ", "theta", "phi", "xi", "tau")
 
 
 def _as_formula(given: object, name: str) -> object:
@@ -26,7 +25,7 @@ def _as_formula(given: object, name: str) -> object:
 
 def _is_plainly_variable(name: str, given: Mapping[str, object]) -> bool:
     """Any other name, such as the m of p = 1/(2m), is as likely a parameter that lacks a value."""
-    return name in _COORDINATES or sum(name in free_names(x, ()) for x in given.values()) > 1
+    return name in COORDINATES or sum(name in free_names(x, ()) for x in given.values()) > 1
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -54,11 +53,14 @@ class SturmLiouville(General):
         q: object = 0,
         w: object = 1,
         *,
-        interval: object,
+        interval: object = None,
         ends: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         super().__init__(1, None, None)
+        (p, q, w), parameters, interval = with_curves_named(
+            {"p": p, "q": q, "w": w}, parameters, interval
+        )
         given = {name: _as_formula(x, name) for name, x in zip("pqw", (p, q, w), strict=True)}
         values = reading.read_parameters(parameters)
         if interval is None:

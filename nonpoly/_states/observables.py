@@ -5,12 +5,14 @@ from typing import Any, NamedTuple
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError, quoted, warn_of_reading
+from nonpoly._formulas.curves.curve import as_curve
+from nonpoly._formulas.curves.extent import check_within
 from nonpoly._formulas.exact.collecting import is_even, is_zero
 from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply, subtract
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
-from nonpoly._formulas.syntax.reading import listed, parse, read_formula
+from nonpoly._formulas.syntax.reading import listed, parse, read_formula, read_parameters
 from nonpoly._problem import General, Oscillator, Problem
 from nonpoly._states.charted_regions import charted_regions
 from nonpoly._states.frame import Frame, are_equal
@@ -35,8 +37,8 @@ def read_weight(formula: object, problems: list[Problem], variables: set[str]) -
     """A formula in r, x or the problems' own variable, which may hold their parameters."""
     first, second = map(_parameters, problems)
     tree = read_formula(formula, "observable", second | first)
-    if isinstance(formula, str) or not is_constant(tree):
-        names = parse(formula, second | first).names
+    if isinstance(formula, str) or not (is_constant(tree) or as_curve(formula)):
+        names = parse(formula, read_parameters(second | first)).names
         if unclear := [n for n in names if n in first and first[n] != second.get(n, first[n])]:
             raise InputError(
                 f"observable {quoted(formula)}: the two problems give {listed(unclear)} different "
@@ -88,6 +90,7 @@ def observable_of(tree: Tree, first: Frame, second: Frame, shown: str) -> Observ
     """For two frames that are comparable, and share their charts."""
     regions_of = charted_regions if first.charts else _plain_regions
     try:
+        check_within(tree, first.statement.start, first.statement.end, first.statement.variable)
         right = regions_of(tree, first, second, 1)
         left = [] if first.charts and not first.is_halved else regions_of(tree, first, second, -1)
     except (InputError, PrecisionError) as cause:

@@ -171,7 +171,7 @@ class State:
         """Bounds on the equation's x, at the working precision."""
         if not self.unfoldings:
             return z, z
-        unfolding = self.unfoldings[bisect_right(self.frame.equation.cuts, z)]
+        unfolding = self.unfoldings[bisect_right(self.frame.equation.borders, z)]
         return endpoints(unfolding.at("x", arb(z)))
 
     def value(self, place: Place, derivative: bool, bits: int) -> Interval | Sized:

@@ -130,6 +130,8 @@ class Forms(Algebra[Exact]):
         rule = super().function(name) if record.definition and name != "abs" else None
 
         def apply(c: Exact) -> Exact:
+            if record.at and isinstance(c, fmpq) and (value := record.at(c)):
+                return self.of(value)
             if record.parity and leading(c) < 0:
                 return apply(-c) * fmpq(record.parity)
             if rule and (name != "sign" or _has_isolated_zeros(c)):  # sign 0 is 0, unlike a jump

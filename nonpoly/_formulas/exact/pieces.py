@@ -1,10 +1,12 @@
 """A formula cut at the rational points where it switches, with the switches resolved."""
 
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
 
 from flint import arb, fmpq, fmpq_poly
 
 from nonpoly._errors import InputError, UndecidedError
+from nonpoly._formulas.curves.knots import has_curve, knots_of, narrowed
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.collecting import collected, is_zero
 from nonpoly._formulas.exact.cuts import End
@@ -120,7 +122,18 @@ def _seems_undecided(a: End, b: End, tree: Tree) -> bool:
     return False
 
 
-def pieces(tree: Tree, a: End, b: End) -> list[Piece]:
+def _cut_at_knots(a: End, b: End, tree: Tree, at_every_knot: bool) -> list[Piece]:
+    """Only the ends and 0 need an analytic formula, and one piece for the rest is far cheaper."""
+    if not has_curve(tree):
+        return [(a, b, tree)]
+    knots = knots_of(tree, a, b)
+    if not at_every_knot:
+        kept = 0, bisect_left(knots, 0) - 1, bisect_left(knots, 0), bisect_right(knots, 0)
+        knots = [knots[k] for k in sorted({*kept, len(knots) - 1}) if 0 <= k < len(knots)]
+    return [(low, high, narrowed(tree, low, high)) for low, high in pairwise([a, *knots, b])]
+
+
+def pieces(tree: Tree, a: End, b: End, at_every_knot: bool = False) -> list[Piece]:
     """Consecutive intervals that cover (a, b), each with a formula that equals the one given there.
 
     They may differ at isolated points, and where the one given is undefined.
@@ -144,4 +157,4 @@ def pieces(tree: Tree, a: End, b: End) -> list[Piece]:
         is_undecided = any(_seems_undecided(*piece) for piece in done)
     if is_undecided or any(is_zero(s.test) for *_, part in done for s in switches(part)):
         raise InputError(TIED)
-    return done
+    return [finer for piece in done for finer in _cut_at_knots(*piece, at_every_knot)]

@@ -109,7 +109,9 @@ def _germ(tree: Tree) -> Germ:
                 return Germ(order * alpha, Power(regular, Number(alpha)), sign ** abs(int(alpha.p)))
         case Power(base, exponent):
             return _germ(Call("exp", trees.multiply(exponent, Call("log", base))))
-        case Call(name, argument) as call if not FUNCTIONS[name].stair:
+        case Call(name) if FUNCTIONS[name].stair or FUNCTIONS[name].has_knots:
+            pass
+        case Call(name, argument) as call:
             inner = _lowered(_germ(argument), _ZERO)
             level, others = _expansion(argument).split
             if others.vanishes and BALLS.function(name)(ball(level)).is_finite():

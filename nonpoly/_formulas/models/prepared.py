@@ -7,6 +7,8 @@ from typing import NamedTuple
 from flint import arb, ctx, fmpq, fmpq_poly
 
 from nonpoly._errors import UndecidedError
+from nonpoly._formulas.curves.knots import line_of
+from nonpoly._formulas.curves.rules import Curved
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.ratio import Ratio, as_ratio
 from nonpoly._formulas.functions import FUNCTIONS, defined
@@ -188,6 +190,8 @@ def _node(tree: t.Tree, prepare: Callable[[t.Tree], Node]) -> Node:
             if isinstance(tree, OverX):
                 return Node(tree, lambda step: _over_x(inner.ball(step), step))
             return Node(tree, lambda step: inner.ball(step).times_sign(inner.sign(step)))
+        case t.Call(Curved() as curve, argument) if line := line_of(argument):
+            return Node(tree, lambda step: curve.along(line(step.line)))
         case t.Call(name) if FUNCTIONS[name].stair:
             return Node(tree, _undecided)  # Only its range can bound it.
         case t.Call(name, argument):

@@ -6,6 +6,8 @@ from flint import arb, fmpq
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, UndecidedError, quoted
+from nonpoly._formulas.curves.knots import curve_of
+from nonpoly._formulas.curves.rules import Curved
 from nonpoly._formulas.exact import forms
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.collecting import is_zero
@@ -23,10 +25,10 @@ from nonpoly._formulas.exact.tree import (
 )
 from nonpoly._formulas.functions import FUNCTIONS, switch_of
 from nonpoly._formulas.ranges.compiled import constant_ball
-from nonpoly._formulas.syntax.calls import check_extent, is_delta, raised
+from nonpoly._formulas.syntax.calls import CurveName, check_extent, is_delta, raised
 from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._numbers.inputs import check_parameter_size
-from nonpoly._numbers.precision import working_precision
+from nonpoly._numbers.precision import endpoints, working_precision
 
 _BITS = (128, 1024, 8192, 40_000)  # the last tells apart any two numbers that can be typed
 _MOST_BITS_IN_ALL = 1 << 22  # of the rationals met in one formula, which bounds the time to fold
@@ -122,7 +124,43 @@ def _floor(constant: Tree) -> fmpq:
     return nearest - int(_known_sign(t.subtract(constant, Number(nearest))) < 0)
 
 
+def is_within(curve: Curved, constant: Tree) -> bool:
+    """True proves that it lies between the outer knots."""
+    first, last = (t.subtract(constant, Number(curve.spline.knots[k])) for k in (0, -1))
+    return constant_sign(first) in (0, 1) and constant_sign(last) in (0, -1)
+
+
+def beyond_points(curve: Curved, place: str) -> str:
+    first, last = (plain_text(Number(curve.spline.knots[k])) for k in (0, -1))
+    return (
+        f"needs a curve at {place}, but its points run from {first} to {last}, "
+        "and it is never extrapolated"
+    )
+
+
+def _curve_at(curve: Curved, argument: Tree) -> Tree:
+    """One polynomial, or a number."""
+    if not is_within(curve, argument):
+        raise InputError(f"it {beyond_points(curve, plain_text(argument))}")
+    if curve.piece is not None:
+        return Call(curve, argument)
+    if isinstance(argument, Number) and (value := curve.at(argument.value)):
+        return value
+    for ball in _balls(argument):
+        met = curve.spline.holding(*endpoints(ball))
+        if len(met) == 1:
+            return Call(curve.on_piece(met[0]), argument)
+    if curve.spline.smoothness >= 0:
+        return Call(curve, argument)
+    raise InputError(
+        f"a PPoly jumps at its breakpoint {plain_text(argument)}, if only by rounding, "
+        "so has no one value there"
+    )
+
+
 def _constant_call(function: str, argument: Tree) -> Tree:
+    if isinstance(function, Curved):
+        return _curve_at(function, argument)
     whole = Call(function, argument)
     if switch := switch_of(whole):
         if function != "step" and _known_sign(argument) == 0:
@@ -153,7 +191,10 @@ class _Binder:
 
     def _folded(self, tree: Tree) -> Tree:
         if isinstance(tree, Name):
-            return self._values.get(tree.text, tree)
+            value = self._values.get(tree.text, tree)
+            if curve_of(value) and not t.is_constant(value):
+                raise InputError(f"{tree.text} is a curve, and needs an argument")
+            return value
         if isinstance(tree, Choice):
             test = self.fold(tree.test)
             if not t.is_constant(test):
@@ -161,6 +202,10 @@ class _Binder:
             if test == ZERO and (above := self.fold(tree.above)) == self.fold(tree.below):
                 return above  # as in max(a, b) with a = b
             return self.fold(tree.above if _switch_sign(test) > 0 else tree.below)
+        if isinstance(tree, Call) and isinstance(tree.function, CurveName):
+            curve = self._values[tree.function]
+            assert isinstance(curve, Call)
+            tree = Call(curve.function, tree.argument)
         match result := t.rebuild(tree, self.fold):
             case Power(base, exponent) if isinstance(tree, Power):
                 return _power(base, exponent)

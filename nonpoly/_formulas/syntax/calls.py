@@ -1,6 +1,6 @@
 """Calls and conditions as trees not yet folded, with the abbreviations that are written out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 
 from nonpoly import _limits
@@ -20,7 +20,7 @@ from nonpoly._formulas.exact.tree import (
     Tree,
     children,
 )
-from nonpoly._formulas.functions import FUNCTIONS
+from nonpoly._formulas.functions import FUNCTIONS, Own
 
 EULER = Call("exp", ONE)
 LISTED = " ".join(("sqrt", *FUNCTIONS, "min", "max", "where"))
@@ -37,6 +37,14 @@ MOST_NODES = 2 * _limits.FORMULA_LENGTH
 _MOST_SWITCH_NODES = 2_000
 # A bracket adds up to three levels, as in 1/(1 + 1/(...)). This keeps clear of Python's stack.
 _MOST_LEVELS = 3 * _limits.FORMULA_NESTING + 10
+
+
+class CurveName(Own):
+    """A parameter whose value is a curve, and so is called. Binding leaves none."""
+
+
+def curve_names(names: Iterable[str]) -> frozenset[str]:
+    return frozenset(name for name in names if isinstance(name, CurveName))
 
 
 def deeper(depth: int) -> int:
@@ -205,7 +213,8 @@ def call(function: str, arguments: Sequence[Tree]) -> Tree:
         raise InputError(f"{function} takes one argument; {DELTA_DERIVATIVE}")
     if function in DELTAS:
         return Call(function, arguments[0])
-    counts, build = _BUILDERS[function]
+    is_curve = isinstance(function, CurveName)
+    counts, build = ((1,), _plain(function)) if is_curve else _BUILDERS[function]
     if function == "log" and len(arguments) == 2:
         raise InputError(
             "log(a, b) is ambiguous, as languages differ on which is the base; "

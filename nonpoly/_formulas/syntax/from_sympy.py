@@ -1,17 +1,19 @@
 """A sympy expression as a tree not yet folded. sympy itself is never imported."""
 
 import re
+from contextvars import ContextVar
 from typing import Any
 
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.exact.tree import ONE, PI, Constant, Name, Number, Product, Sum, Tree
 from nonpoly._formulas.syntax import calls as functions
-from nonpoly._formulas.syntax.calls import EULER, deeper
+from nonpoly._formulas.syntax.calls import EULER, CurveName, deeper
 from nonpoly._formulas.syntax.tokens import check_name
 from nonpoly._numbers.inputs import parameter
 from nonpoly._numbers.reals import real
 
 _RELATIONS = {">": 1, ">=": 1, "<": -1, "<=": -1}
+_curves: ContextVar[frozenset[str]] = ContextVar("curves", default=frozenset())
 
 
 def symbol_name(symbol: Any) -> str:
@@ -34,7 +36,9 @@ def _convert(expression: Any, depth: int) -> Tree:
     if expression.is_Rational or expression.is_Float:
         return Number(parameter(expression, "a coefficient"))
     if expression.is_Symbol:
-        return Name(symbol_name(expression))
+        if (name := symbol_name(expression)) in _curves.get():
+            raise InputError(f"{name} is a curve; write sympy.Function('{name}')(x)")
+        return Name(name)
     if kind in ("Pi", "Exp1"):
         return PI if kind == "Pi" else EULER
     if kind == "ImaginaryUnit":
@@ -70,6 +74,12 @@ def _operation(expression: Any, kind: str, depth: int) -> Tree:
     is_theirs = module.startswith(("sympy.functions.", "sympy.core.mod"))
     if is_theirs and (name := kind if kind == "DiracDelta" else functions.function_named(kind)):
         return functions.call(name, _parts(expression, depth))
+    if (
+        not module
+        and len(expression.args) == 1
+        and (name := re.sub(r"[\\{}]", "", kind)) in _curves.get()
+    ):
+        return functions.call(CurveName(name), _parts(expression, depth))
     if getattr(expression, "is_number", False):
         real(expression, "a constant")
         return Constant(expression)
@@ -84,10 +94,14 @@ def _piecewise(pieces: Any, depth: int) -> Tree:
     return functions.piecewise(pairs, _convert(last, depth))
 
 
-def from_sympy(expression: Any) -> Tree:
+def from_sympy(expression: Any, curves: frozenset[str] = frozenset()) -> Tree:
     """A number that no text can state, such as a root of a quintic, becomes a Constant."""
     if is_huge(expression):
         raise InputError(f"it is past the limit of {functions.MOST_NODES} terms")
     if type(expression).__name__ == "Lambda":
         expression = expression.expr
-    return _convert(expression.as_expr() if expression.is_Poly else expression, 0)
+    scope = _curves.set(curves)
+    try:
+        return _convert(expression.as_expr() if expression.is_Poly else expression, 0)
+    finally:
+        _curves.reset(scope)

@@ -2,6 +2,7 @@
 
 import re
 
+from nonpoly._formulas.curves.rules import Curved
 from nonpoly._formulas.exact.tree import (
     HALF,
     MINUS_ONE,
@@ -85,6 +86,8 @@ class Printer:
                     if exponent == HALF
                     else self.power(base, exponent)
                 )
+            case Call(Curved(), argument):  # only in a message
+                return self.call("curve", self.text(argument))
             case Call(function, argument):
                 return self.call(function, self.text(argument) + ", 1" * (function == "mod"))
             case Choice(test, above, below):

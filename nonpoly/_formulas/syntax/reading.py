@@ -9,10 +9,19 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
+from nonpoly._formulas.curves.curve import as_curve
+from nonpoly._formulas.curves.knots import has_curve
 from nonpoly._formulas.exact.collecting import collected
 from nonpoly._formulas.exact.tree import PI, Call, Constant, Name, Number, Tree, X, nodes
 from nonpoly._formulas.syntax.binding import bind
-from nonpoly._formulas.syntax.calls import DELTAS, check_extent, function_named
+from nonpoly._formulas.syntax.calls import (
+    DELTAS,
+    SOFT_NAMES,
+    CurveName,
+    check_extent,
+    curve_names,
+    function_named,
+)
 from nonpoly._formulas.syntax.from_sympy import from_sympy, is_huge, symbol_name
 from nonpoly._formulas.syntax.joints import doubt
 from nonpoly._formulas.syntax.parser import Parser
@@ -79,8 +88,9 @@ def check_formula_type(formula: object, name: str) -> None:
 
 @lru_cache(maxsize=64)  # The rows of a table share their formula.
 def _parsed_text(
-    text: str, known: frozenset[str], lone_e: bool
+    text: str, known: frozenset[str], lone_e: bool, _curves: frozenset[str]
 ) -> tuple[Tree, tuple[str, ...], list[str]]:
+    """`_curves` tells apart, for the cache, names that are equal as text."""
     parser = Parser(stream := tokenize(text, known, lone_e), known, lone_e)
     return check_extent(parser.parse()), stream.declared, parser.joints.doubts
 
@@ -89,13 +99,16 @@ def parse(formula: object, known: Collection[str] = (), lone_e: bool = False) ->
     """Text or a sympy expression. `known` holds the names of the parameters."""
     declared: tuple[str, ...] = ()
     if isinstance(formula, str):
-        tree, declared, doubts = _parsed_text(formula, frozenset(known), lone_e)
+        tree, declared, doubts = _parsed_text(formula, frozenset(known), lone_e, curve_names(known))
         _raise_doubts(*doubts)
     else:
-        tree = from_sympy(formula)
-    names = (node.text for node in nodes(check_extent(tree)) if isinstance(node, Name))
-    called = {node.function for node in nodes(tree) if isinstance(node, Call)}
-    if shared := called.intersection(known):  # Its text would read back as a product.
+        tree = from_sympy(formula, curve_names(known))
+    names = [node.text for node in nodes(check_extent(tree)) if isinstance(node, Name)]
+    called = [node.function for node in nodes(tree) if isinstance(node, Call)]
+    names += (curves := sorted(curve_names(called)))
+    if (
+        shared := set(called).intersection(known).difference(curves)
+    ):  # Its text would read back as a product.
         raise InputError(f"{listed(shared)} is both a function and a parameter; rename that")
     return Parsed(tree, tuple(dict.fromkeys(names)), declared, isinstance(formula, str))
 
@@ -178,6 +191,8 @@ def read_constant(value: object, name: str, known: Mapping[str, Value] | None = 
         if isinstance(tree, Number):
             return Value(tree, as_fraction(tree.value))
         if parsed.names:  # What shows it must stand without them.
+            if has_curve(tree):
+                raise InputError("here a curve may be taken only at one of its points")
             if any(map(is_foreign, nodes(tree))):
                 raise InputError("it uses a sympy number that no text can state; give its value")
             return Value(collected(tree), checked_text(tree))
@@ -189,7 +204,8 @@ def read_constant(value: object, name: str, known: Mapping[str, Value] | None = 
 def checked_text(tree: Tree) -> str:
     """The text of a parsed tree. Pickles hold it, so it too must be within the limits."""
     try:  # The second pass drops the brackets that a factor of 1 leaves behind.
-        return plain_text(_parsed_text(plain_text(tree), frozenset(), False)[0])
+        curves = curve_names(node.function for node in nodes(tree) if isinstance(node, Call))
+        return plain_text(_parsed_text(plain_text(tree), curves, False, curves)[0])
     except InputError as cause:
         raise InputError(f"written out in full, {cause}") from None
 
@@ -208,12 +224,17 @@ def read_parameters(parameters: object) -> dict[str, Value]:
         raise InputError(
             f'parameters must be a mapping, such as {{"a": 2}}; got {quoted(parameters)}'
         )
-    values = {}
+    values: dict[str, Value] = {}
     for key, value in parameters.items():
         with blaming("parameter", key):
             name = symbol_name(key) if is_sympy(key) else check_name(key)
             if name in values:
                 raise InputError("it is given twice")
+            if curve := as_curve(value):
+                if name in DELTAS or function_named(name) or name.lower() in SOFT_NAMES:
+                    raise InputError("a curve cannot have the name of a function")
+                values[CurveName(name)] = Value(Call(curve._function, X), curve)
+                continue
         values[name] = read_constant(value, f"parameter {name[:30]}")
     return dict(sorted(values.items()))
 
@@ -233,6 +254,8 @@ def read_formula(formula: object, name: str, parameters: object = None) -> Tree:
 
     `parameters` may hold names that the formula does not use, such as those of a problem.
     """
+    if curve := as_curve(formula):
+        return Call(curve._function, X)
     if isinstance(formula, int | float | Fraction):
         return read_constant(formula, name).tree
     check_formula_type(formula, name)

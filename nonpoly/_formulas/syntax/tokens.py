@@ -8,7 +8,13 @@ from typing import Literal, NamedTuple
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
-from nonpoly._formulas.syntax.calls import DELTAS, SOFT_NAMES, function_named
+from nonpoly._formulas.syntax.calls import (
+    DELTAS,
+    SOFT_NAMES,
+    CurveName,
+    curve_names,
+    function_named,
+)
 from nonpoly._formulas.syntax.spelling import FORTRAN_WORD, MINUS, RAISED, plain
 
 GREEK = dict(
@@ -196,6 +202,18 @@ def _with_deltas(tokens: list[Token], known: Collection[str], has_heading: bool)
     return [k._replace(kind="function") if k.text in called else k for k in tokens]
 
 
+def _with_curves(tokens: list[Token], curves: Collection[str]) -> list[Token]:
+    """Only U(x) has one meaning: U*x and U x are a product to some, and a call to others."""
+    for token in tokens if curves else ():
+        if token.kind == "name" and token.text in curves:
+            if tokens[token.place + 1].text not in ("(", "["):
+                raise InputError(
+                    f"{token.text} is a curve; write {token.text}(x) or {token.text}(r)"
+                )
+            tokens[token.place] = token._replace(kind="function", text=CurveName(token.text))
+    return tokens
+
+
 def tokenize(typed: str, known: Collection[str] = (), is_constant: bool = False) -> Stream:
     """`known` holds the parameters, so that LaTeX's e^{-ar} can be read as a product."""
     if len(typed) > _limits.FORMULA_LENGTH:
@@ -213,6 +231,7 @@ def tokenize(typed: str, known: Collection[str] = (), is_constant: bool = False)
             brackets += [len(tokens) - 1] * (token.text in CLOSING)
             gap = ""
     tokens.append(Token("symbol", "", "", "", len(tokens)))
+    tokens = _with_curves(tokens, curve_names(known))
     tokens = _with_deltas(tokens, {*known, *declared}, bool(declared))
     is_mathematica = any(
         token.kind == "function" and token.typed[0].isupper() and after.text == "["

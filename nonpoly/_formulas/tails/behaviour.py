@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from flint import arb, fmpq
 
 from nonpoly._errors import InputError, PrecisionError, UndecidedError
+from nonpoly._formulas.curves.knots import curve_of
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.forms import Exact, ball, sign, tree_of
 from nonpoly._formulas.exact.tree import Call, Tree
@@ -213,6 +214,8 @@ def _is_unbounded(tree: Tree) -> bool:
 
 
 def _jumps(node: Tree) -> bool:
+    if (curve := curve_of(node)) and curve.order > curve.spline.smoothness:
+        return True
     return switch_of(node) is not None and not (isinstance(node, Call) and node.function == "abs")
 
 

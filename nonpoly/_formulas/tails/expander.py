@@ -1,13 +1,14 @@
 """The expansion of a formula for large x, node by node (docs/proofs/ranges.md)."""
 
 from collections.abc import Callable
-from functools import cache, partial, reduce
+from functools import lru_cache, partial, reduce
 from math import factorial
 from operator import mul
 
 from flint import arb, fmpq
 
 from nonpoly._errors import UndecidedError
+from nonpoly._formulas.curves.rules import Curved
 from nonpoly._formulas.exact import forms, normal
 from nonpoly._formulas.exact.forms import Exact, ball
 from nonpoly._formulas.exact.tree import Call, Constant, Name, Number, Tree, X
@@ -42,7 +43,7 @@ def _weight(f: Expansion) -> int:
     return sum(1 if isinstance(c, fmpq) else 2 + 2 * len(c.terms) for _, c in f.terms)
 
 
-@cache
+@lru_cache(maxsize=512)
 def _taylor_term(name: str, k: int) -> Tree:
     """F⁽ᵏ⁾(X)/k! for a primitive function."""
     if not k:
@@ -212,6 +213,16 @@ class Expander(Algebra[Expansion]):
         left = self.total([f, Expansion(((m, -_1),)).scaled(c)])
         return self._held(scale, lambda b: intervals.exp(left.on(b)))
 
+    def _piece(self, curve: Curved, f: Expansion) -> Curved | None:
+        """The one polynomial that f ends up in, which guards then demand."""
+        spline, met = curve.spline, curve.pieces(intervals.tamed(f.on(None)))
+        for piece in met[:2]:
+            walls = [(k, side) for k, side in ((piece, 1), (piece + 1, -1)) if 0 < k <= spline.last]
+            gaps = [(self.total([f, constant(-spline.knots[k])]), side) for k, side in walls]
+            if all(sign_of(gap.factored[1](None)) == side for gap, side in gaps):
+                return curve.on_piece(piece) if all(self._side(gap) for gap, _ in gaps) else None
+        return None
+
     def _call(self, name: str, f: Expansion) -> Expansion:
         record, (scale, bound), (level, u) = FUNCTIONS[name], f.factored, f.split
         lead = bound(None)
@@ -220,13 +231,20 @@ class Expander(Algebra[Expansion]):
         if record.stair and (whole := intervals.floor(f.on(None))).low == whole.high:
             self._guard(lambda b: intervals.inverse(around(int(intervals.floor(f.on(b)) == whole))))
             return self.compiled(record.stair(X, Number(whole.low.fmpq())))(f)
+        if (
+            isinstance(name, Curved)
+            and record.has_knots
+            and u.vanishes
+            and (own := self._piece(name, f))
+        ):
+            return self._call(own, f)
         grows = scale.trend > 0 and (lead.low > 0 or lead.high < 0)
         if record.definition and (grows or u.vanishes or switch_of(Call(name, X))):
             return super().function(name)(f)
         if record.far and grows and record.parity:
             side = fmpq(self._side(f))
             return self.compiled(record.far)(f.scaled(side)).scaled(side ** (record.parity < 0))
-        if record.stair or not u.vanishes:
+        if record.stair or record.has_knots or not u.vanishes:
             on_range = RANGES.function(name)
             return self._held(CONSTANT, lambda b: on_range(f.on(b)))
         depth = 1 if u.is_zero else self._depth

@@ -181,7 +181,8 @@ def _point_in(start: Tree | None, end: Tree | None) -> fmpq:
 
 
 def _cut_at_rationals(part: Part, points: Iterable[Tree], bits: int) -> list[Part]:
-    found = [pieces(formula, *_outer(part.start, part.end, bits)) for formula in part.formulas]
+    ends = _outer(part.start, part.end, bits)
+    found = [pieces(f, *ends, at_every_knot=k != 1) for k, f in enumerate(part.formulas)]
     cuts = [[a for a, _, _ in each[1:] if a is not None] for each in found]
     parts = []
     for start, end in _spans(part, [*points, *(Number(x) for each in cuts for x in each)]):

@@ -42,7 +42,8 @@ class Equation(ABC):
     right: End
     is_squared = False
     cuts: Sequence[fmpq] = ()  # no step crosses one of these
-    joints: Mapping[fmpq, Joint] = {}  # at some of the cuts
+    borders: Sequence[fmpq] = ()  # the cuts between two pieces; the others are knots of curves
+    joints: Mapping[fmpq, Joint] = {}  # at some of the borders
 
     def __init__(self) -> None:
         self._barriers: list[tuple[fmpq, fmpq | None, fmpq | None]] = []

@@ -2,9 +2,11 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
+from itertools import chain
 
 from flint import fmpq, fmpq_poly
 
+from nonpoly._formulas.curves.knots import knots_of
 from nonpoly._formulas.exact.tree import Number
 from nonpoly._numbers.scales import exponent_of
 from nonpoly._solver.proof.ends import SingularOrigin
@@ -61,10 +63,11 @@ class LinearEquation(Equation):
     ) -> None:
         super().__init__()
         self.pieces, self.left, self.right, self.joints = pieces, left, right, joints or {}
-        self.cuts = [piece.end for piece in pieces[:-1] if piece.end is not None]
+        self.borders = [piece.end for piece in pieces[:-1] if piece.end is not None]
+        self.cuts = sorted(chain(self.borders, *(knots_of(p.tree, p.start, p.end) for p in pieces)))
 
     def piece_at(self, x: fmpq) -> Piece:
-        return self.pieces[bisect_right(self.cuts, x)]
+        return self.pieces[bisect_right(self.borders, x)]
 
     def step(
         self, start: fmpq, end: fmpq, reference: fmpq, bits: int, within: fmpq | int = 1

@@ -7,6 +7,7 @@ from functools import cached_property
 from flint import arb, fmpq, fmpq_poly
 
 from nonpoly._errors import InputError, UndecidedError
+from nonpoly._formulas.curves.knots import has_stray_knots
 from nonpoly._formulas.exact.factors import quotient
 from nonpoly._formulas.exact.pieces import TIED, tidied
 from nonpoly._formulas.exact.ratio import as_ratio
@@ -73,7 +74,8 @@ class Piece:
         self.ranges, self.ratio = SharpRanges(tree, bits), as_ratio(tree)
         self.factors = simple_factors(self.ratio.bottom) if self.ratio else []
         self.tests = [Test(test, bits) for test in dict.fromkeys(s.test for s in switches(tree))]
-        self.has_stairs, self._bits, self._simpler = has_stairs(tree), bits, dict[Hashable, Piece]()
+        self.has_stairs = has_stairs(tree) or has_stray_knots(tree)
+        self._bits, self._simpler = bits, dict[Hashable, Piece]()
 
     @cached_property
     def modeller(self) -> Modeller:

@@ -127,7 +127,7 @@ def _root(x: fmpq, bits: int) -> fmpq:
 
 class _Linear(Landscape):
     def __init__(self, equation: LinearEquation, bits: int) -> None:
-        self.equation, self.bits, self._cuts = equation, bits, equation.cuts
+        self.equation, self.bits, self._cuts = equation, bits, equation.borders
         self._pieces = equation.pieces
         self._ranges: list[Ranges | FadedRanges] = [piece.heights for piece in self._pieces]
         self.is_exact = all(p.ratio and isinstance(p.weight, Number) for p in equation.pieces)

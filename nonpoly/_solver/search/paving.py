@@ -177,6 +177,8 @@ class Paver:
         crawl = _CRAWL * max(lengths)
         if crawl >= widest_unit or max(lengths) >= 16 * min(lengths):
             return
+        if self._stop(cells[-1].step.end) == x:  # the knots of a curve set the pace
+            return
         if crawl < self._unit:
             raise self._stuck(x)
         if not self._landscape.is_exact:

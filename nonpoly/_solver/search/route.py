@@ -66,9 +66,9 @@ class Route:
         """Round the wells; in charts, past every cut too, and as far as a fading end counts."""
         landscape, reaches = self._landscape, list(self.hull)
         equation = landscape.equation
-        if equation.cuts and (equation.joints or landscape.is_weighted):
+        if equation.borders and (equation.joints or landscape.is_weighted):
             margin = min(well.unit for well in self._wells.wells) / 16
-            reaches += [equation.cuts[0] - margin, equation.cuts[-1] + margin]
+            reaches += [equation.borders[0] - margin, equation.borders[-1] + margin]
             for leftward, z in ((True, min(reaches)), (False, max(reaches))):
                 self.fall_to(leftward, z, "a delta, a jump or a singular end")
         for leftward, end in ((True, equation.left), (False, equation.right)):

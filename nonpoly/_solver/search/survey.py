@@ -187,7 +187,7 @@ class Survey:
     def _refined(self, energy: fmpq, most_waves: float) -> tuple[list[Half], int]:
         level = arb(energy)
         exponent, fresh, review = None, self._patches, _limits.SURVEY_PATCHES // 10
-        while len(self._patches) < _limits.SURVEY_PATCHES:
+        while len(self._patches) < _limits.SURVEY_PATCHES + len(self.landscape.marks):
             rise = abs(level - self._lowest).mid()
             needed = _exponent(rise) if rise.is_finite() and rise > 0 else 0
             if exponent is None or abs(needed - exponent) > 100:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from flint import fmpq
 
 from nonpoly._errors import require
+from nonpoly._formulas.curves.knots import knots_of
 from nonpoly._formulas.exact.pieces import Piece as Formula
 from nonpoly._formulas.exact.tree import X, negate, substitute
 from nonpoly._formulas.ranges.constants import scale_bits
@@ -35,9 +36,11 @@ class Partition:
         self.region = region
         self._starts: list[fmpq] = []
         self._weights: list[Weight] = []
+        self._knots: list[fmpq] = []
         for low, high, tree in region.formulas[:: region.side]:
             start = low if region.side > 0 else high
             assert start is not None
+            self._knots += [region.side * x for x in knots_of(tree, low, high)]
             tree = tree if region.side > 0 else substitute(tree, negate(X))
             self._starts.append(abs(start))
             self._weights.append(Weight(tree, scale_bits(tree) + bits))
@@ -45,7 +48,7 @@ class Partition:
     def cells(self, waves: Sequence[Wave]) -> Iterator[Cell]:
         """The common refinement. What it covers beyond an irrational end lies in a tail."""
         views = list(zip(waves, self.region.flips, strict=True))
-        lows, highs, cuts = self._starts[:1], [], set(self._starts)
+        lows, highs, cuts = self._starts[:1], [], {*self._starts, *self._knots}
         for wave, flip in views:
             low, high = (wave.outer(is_left) for is_left in (flip > 0, flip < 0))
             lows += [] if low is None else [flip * low]

@@ -1,0 +1,1 @@
+"""Curves through points, as functions that a formula may call (docs/proofs/curves.md)."""
