@@ -1,5 +1,6 @@
 """Constants that may use a problem's parameters, and how each is stated again."""
 
+import math
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -8,7 +9,9 @@ from nonpoly._errors import InputError, reading_warnings_to
 from nonpoly._formulas.exact.tree import Tree
 from nonpoly._formulas.syntax.reading import Value, checked_text, parse, read_constant
 from nonpoly._numbers.decimals import as_fmpq, exact_text
-from nonpoly._numbers.inputs import is_sympy
+from nonpoly._numbers.inputs import MINUS_SIGNS, is_sympy
+
+_INFINITE = ("inf", "infinity", "oo", "∞", "\\infty", "np.inf", "numpy.inf", "math.inf")
 
 
 class Stated(NamedTuple):
@@ -34,10 +37,23 @@ def as_typed(given: object, shown: Any) -> Any:
     return " ".join(given.split()) if isinstance(given, str) else argument_for(shown)
 
 
+def infinity_in(value: object) -> str | None:
+    """The word "inf" or "-inf", if the value is any spelling of it."""
+    is_float = isinstance(value, float) and math.isinf(value)
+    is_text = isinstance(value, str) or type(value).__name__ in ("mpf", "Decimal", "float32")
+    if is_float or is_text or (is_sympy(value) and getattr(value, "is_infinite", False)):
+        text = str(value).translate(MINUS_SIGNS).strip().lower()
+        if text.removeprefix("-" if text.startswith("-") else "+") in _INFINITE:
+            return "-inf" if text.startswith("-") else "inf"
+    return None
+
+
 def names_used(constants: Iterable[object], known: Iterable[str]) -> set[str]:
     """The known names in these constants. One that cannot be read may use any, and fails later."""
     known, used = tuple(known), set()
     for constant in constants if known else ():
+        if infinity_in(constant):
+            continue
         if (isinstance(constant, str) and constant.strip("0123456789./+-")) or is_sympy(constant):
             try:
                 with reading_warnings_to(None):

@@ -1,6 +1,5 @@
 """The interval, and the condition at each of its ends."""
 
-import math
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from itertools import islice
@@ -9,10 +8,8 @@ from typing import NamedTuple
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.exact.tree import ZERO, Tree, subtract
 from nonpoly._formulas.syntax.binding import constant_sign
-from nonpoly._numbers.inputs import MINUS_SIGNS, is_sympy
-from nonpoly._problem.constants import Constants, Stated
+from nonpoly._problem.constants import Constants, Stated, infinity_in
 
-_INFINITE = ("inf", "infinity", "oo", "∞", "\\infty", "np.inf", "numpy.inf", "math.inf")
 _PERIODIC = ("periodic", "antiperiodic", "anti-periodic", "bloch", "floquet")
 _CONDITIONS = '"dirichlet", "neumann", None, or a number c for psi\' = c*psi'
 
@@ -39,12 +36,8 @@ def _pair(value: object, name: str, example: str) -> tuple[object, object]:
 
 
 def _point(value: object, name: str, constants: Constants) -> Stated:
-    is_float = isinstance(value, float) and math.isinf(value)
-    is_text = isinstance(value, str) or type(value).__name__ in ("mpf", "Decimal", "float32")
-    if is_float or is_text or (is_sympy(value) and getattr(value, "is_infinite", False)):
-        text = str(value).translate(MINUS_SIGNS).strip().lower()
-        if text.removeprefix("-" if text.startswith("-") else "+") in _INFINITE:
-            return Stated.word("-inf" if text.startswith("-") else "inf")
+    if word := infinity_in(value):
+        return Stated.word(word)
     return constants.read(value, name)
 
 

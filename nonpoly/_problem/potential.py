@@ -193,7 +193,13 @@ class Potential(General):
 def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
     """Pickles name this function as nonpoly._restore_general."""
     with reading_warnings_to(None):
-        return Potential(formula, **arguments)
+        try:
+            return Potential(formula, **arguments)
+        except InputError:  # An old pickle with an infinite end may hold an unused parameter.
+            known = arguments.get("parameters", {})
+            pairs = (x for name in ("interval", "ends") for x in arguments.get(name, ()))
+            used = names_used([formula, arguments.get("kinetic"), *pairs], known)
+            return Potential(formula, **arguments | {"parameters": {x: known[x] for x in used}})
 
 
 _restore_general.__module__ = "nonpoly"

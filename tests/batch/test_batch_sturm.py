@@ -103,3 +103,16 @@ def test_what_levels_prints_is_read_back(batch, command, form):
     line = "levels --p '1 + k*x' --w 2 --set k=0 --interval 0 pi --ends neumann none --digits 6"
     done = batch(command(f"{line} --format {form}").out, "--strict")
     assert (done.status, done.column("verdict")) == (0, ["ok"])
+
+
+@pytest.mark.parametrize("option", ["--potential", "--q"])
+@pytest.mark.parametrize("interval", ["-inf inf", "0 oo", "-∞ 0", "0 +Infinity"])
+def test_an_infinite_end_makes_no_column_a_parameter(batch, option, interval):
+    done = batch("n,note\n3,7\n", f"--dry-run {option} x^2 --interval {interval}")
+    assert done.column("n") == ["3"]
+    assert "parameter" not in done.err
+
+
+def test_a_column_that_makes_a_delta_a_product_is_warned_of(batch):
+    done = batch("potential,delta\nx^2 - delta(x - 1),0.001\n", "--dry-run --dim 1")
+    assert "DiracDelta" in done.err

@@ -95,6 +95,8 @@ def test_delta_is_still_a_name():
     assert_states(Potential("delta(r + 1)", parameters={"delta": 2}), "2(r + 1)", {})
     for text in ("δ(1 + δ)", "delta (1 + delta)", "V(delta) = delta(1 + delta)"):
         assert_states(line(text), "x*(1 + x)", {})
+    for inside in ("x^2 - 1", "x² + 1", "x**2", "1 - cos(x)", "1/x", "x + x^3"):
+        assert line(f"delta({inside})", delta=2) == line(f"delta*({inside})", delta=2)
     assert_states(line("δ(a)", a=3), "3x", {})
     for formula in ("delta*DiracDelta(x)", "delta*δ(x)", delta * Dirac(x)):
         assert_states(line(formula, delta=2), "0", {"0": "2"})
@@ -102,7 +104,14 @@ def test_delta_is_still_a_name():
 
 
 @pytest.mark.parametrize(
-    ("formula", "product"), [("delta(x)", "2x"), ("delta*delta(x - 1)", "4(x - 1)")]
+    ("formula", "product"),
+    [
+        ("delta(x)", "2x"),
+        ("delta*delta(x - 1)", "4(x - 1)"),
+        ("x^2 - delta(x - 1)", "x^2 - 2(x - 1)"),
+        ("delta((1 + 2x)/4)", "2((1 + 2x)/4)"),
+        ("\\delta\\left(x - \\sqrt{2}\\right)", "2(x - sqrt(2))"),
+    ],
 )
 def test_a_parameter_that_looks_like_diracs(formula, product):
     with pytest.warns(ReadingWarning, match="DiracDelta"):

@@ -239,12 +239,26 @@ class Parser(Conditions):
         free = {k.text for k in stream.tokens if k.kind == "name"} - self._known
         if name in free and len(free) > 1:
             raise ambiguous(f"{name}, as a name and before a bracket,", f"{name}*(...)", dirac)
-        first = stream.after(self._next)
-        is_alone = first.text in free - {name} and stream.after(first).text in CLOSING.values()
         before = stream.before(token)
         is_repeated = (stream.before(before) if before.text == "*" else before).text == name
-        if is_alone or is_repeated:
+        if is_repeated or self._may_place_a_delta(free - {name}):
             self._doubt(f"the product {name}*(...)", dirac)
+
+    def _may_place_a_delta(self, variables: set[str]) -> bool:
+        """Whether the next bracket looks linear in the variable. r + 1 is 0 at no radius."""
+        stream, depth, inside = self._stream, 0, []
+        for token in stream.tokens[self._next.place :]:
+            depth += (token.text in CLOSING) - (token.text in CLOSING.values())
+            if not depth:
+                break
+            inside.append(token)
+        found = [token for token in inside if token.text in variables]
+        texts = {token.text for token in inside}
+        if len(found) != 1 or (found[0].text == "r" and "+" in texts and "-" not in texts):
+            return False
+        before, after = stream.before(found[0]), stream.after(found[0])
+        is_argument = before is not inside[0] and stream.before(before).kind == "function"
+        return not (is_argument or before.text == "/" or {before.text, after.text} & {"^", RAISED})
 
     def _name(self, token: Token) -> Tree:
         if (name := token.text) in calls.DELTAS:
