@@ -177,6 +177,9 @@ class Body:
         is_one = len(set(cells) - {""}) == 1 and len(self.header) > 1
         is_text = any(cell for k in self._texts for cell in cells[k : k + 1])
         text = line_text(cells, " " if self.place.grid.is_guess else ", ")
+        is_in_texts = all(k in self._texts for k, cell in enumerate(cells) if cell)
+        if self.conventions.is_sturm and is_in_texts and not re.search("(?<![<>])=|[≈→]", text):
+            return False  # p = w, as for Bessel and Hermite, is no heading across the columns
         loose = (
             [x for x in _LOOSE.findall(text) if meaning(x) in self._known]
             if is_one or is_across

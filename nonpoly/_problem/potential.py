@@ -199,7 +199,8 @@ def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
             known = arguments.get("parameters", {})
             pairs = (x for name in ("interval", "ends") for x in arguments.get(name, ()))
             used = names_used([formula, arguments.get("kinetic"), *pairs], known)
-            return Potential(formula, **arguments | {"parameters": {x: known[x] for x in used}})
+            arguments = {**arguments, "parameters": {name: known[name] for name in used}}
+        return Potential(formula, **arguments)
 
 
 _restore_general.__module__ = "nonpoly"

@@ -116,3 +116,10 @@ def test_an_infinite_end_makes_no_column_a_parameter(batch, option, interval):
 def test_a_column_that_makes_a_delta_a_product_is_warned_of(batch):
     done = batch("potential,delta\nx^2 - delta(x - 1),0.001\n", "--dry-run --dim 1")
     assert "DiracDelta" in done.err
+
+
+def test_equal_coefficients_are_a_row(batch):
+    done = batch("p,w,n\nx,x,\nexp(-x^2),exp(-x^2),\nx,2,1\n", f"--dry-run {STRING}")
+    assert done.column("w") == ["x", "exp(-x^2)", "2"]
+    assert batch("p,w\nx,x\n", f"--dry-run {STRING}").column("p") == ["x"]
+    assert batch("p,w\n1+(x<=1),1+(x<=1)\n", f"--dry-run {STRING}").column("line") == ["2"]
