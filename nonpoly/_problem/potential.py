@@ -198,6 +198,13 @@ def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
     if "units" in arguments:
         arguments = arguments | {"units": restored(arguments["units"])}
     with reading_warnings_to(None):
+        try:
+            return Potential(formula, **arguments)
+        except InputError:  # An old pickle with an infinite end may hold an unused parameter.
+            known = arguments.get("parameters", {})
+            pairs = (x for name in ("interval", "ends") for x in arguments.get(name, ()))
+            used = names_used([formula, arguments.get("kinetic"), *pairs], known)
+            arguments = {**arguments, "parameters": {name: known[name] for name in used}}
         return Potential(formula, **arguments)
 
 
