@@ -21,6 +21,7 @@ from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.reading import names_in, read_constant, read_parameters
 from nonpoly._numbers.inputs import digit_count, exact, integer, parameter
+from nonpoly._output.thinning import curves_in
 from nonpoly._problem.building import COEFFICIENTS, build_problem, constants_of, read_settings
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.grid import clean
@@ -53,7 +54,11 @@ class Job(NamedTuple):
     @property
     def statement(self) -> str:
         """Equal for two jobs only if their tasks are."""
-        return json.dumps(self.given | ({"relative": 1} if self.relative else {}), sort_keys=True)
+        more: dict[str, Any] = {"relative": 1} if self.relative else {}
+        more |= {
+            f"curve {name}": x.curve._function.digest for name, x in curves_in(self.given).items()
+        }
+        return json.dumps(self.given | more, sort_keys=True)
 
 
 def _pair(cell: str, name: str) -> list[str]:
@@ -158,6 +163,12 @@ class RowReader:
             has_variable = any({"x", "r"} & set(names_in(formula)) for formula in formulas)
             if column is not None and name not in found and has_variable:
                 raise InputError(f"the cell of {name} is empty; fill it, or pass --set {name}=…")
+        for name, label in curves_in(self.conventions.given).items():
+            if found[name] != label:  # U(r) would become a product
+                raise InputError(
+                    f"{name} is the curve of --curve, and the row gives it a value too"
+                )
+            found[name] = label
         return found, columns
 
     @property

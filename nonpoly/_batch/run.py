@@ -4,8 +4,10 @@ import json
 import sys
 import time
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
+from typing import Any
 
 import click
 
@@ -22,12 +24,16 @@ from nonpoly._batch.rows import Job
 from nonpoly._batch.settings import Settings
 from nonpoly._batch.table import read_table
 from nonpoly._errors import InputError, PrecisionError
+from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, integer, parameter
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FORMATS
+from nonpoly._output.thinning import INTERPOLANT, MOST_DIGITS, curves_in, movement
 from nonpoly._output.workbook import check_digits_fit
 from nonpoly._parallel.pool import Workers, as_finished
-from nonpoly._solver.sweep import local_workers
+from nonpoly._problem.building import build_problem
+from nonpoly._solver.relative import level_of
+from nonpoly._solver.sweep import Task, local_workers
 
 _MOST_NAMED = 12
 _WRITING_SHARE = 50  # the output is rewritten only while that takes under 1/50 of the time
@@ -155,9 +161,28 @@ class _Batch:
         results.say_repeated_errors()
         if wrong := verdicts["WRONG"]:
             say(f"wrong before their last place: {wrong} of {verdicts.total()} claimed values")
+        if self.form == "text" and curves_in(self._settings.conventions.given):
+            self._say_movement()
         if advice := hint(self._data, (self._reader, self._entries), self._jobs, results.rows):
             say(advice)
         return self._status(bool(wrong))
+
+    def _say_movement(self) -> None:
+        """Of a sample of the rows, since all would double the time."""
+        solved = (job for k, job in self._jobs.items() if "error" not in self.results.rows[k])
+        if not (jobs := sorted((x for x in solved if curves_in(x.given)), key=lambda x: x.task.n)):
+            return
+        jobs = [jobs[k] for k in sorted({0, len(jobs) // 2, len(jobs) - 1})]
+
+        def solve(stated: list[Mapping[str, Any]]) -> Iterator[Enclosure]:
+            for given, job in zip(stated, jobs, strict=True):
+                task = Task(build_problem(given), job.task.n, min(job.task.digits, MOST_DIGITS))
+                yield level_of(task, job.relative, self._settings.allow_long)
+
+        stated: list[Mapping[str, Any]] = [job.given for job in jobs]
+        levels = [(job.task.n, level) for job, level in zip(jobs, solve(stated), strict=True)]
+        say(INTERPOLANT)
+        say(movement(stated, levels, solve, f"the levels of {len(jobs)} of the rows"))
 
     def _status(self, is_wrong: bool) -> int:
         if self.results.tally("is_bad")[True]:

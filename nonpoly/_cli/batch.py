@@ -8,6 +8,7 @@ import click
 
 from nonpoly._batch.settings import Conventions, Settings
 from nonpoly._cli import options
+from nonpoly._cli.curves import with_curves
 from nonpoly._cli.printing import example
 from nonpoly._errors import InputError, quoted
 from nonpoly._output.formats import FORMATS
@@ -72,6 +73,7 @@ E_var or E0, E1, E2. Other columns are kept.
 @options.potential_option
 @options.sturm_options
 @options.general_options
+@with_curves(reads_file=True)
 @click.option("--n", metavar="INDEX", help="The level.  [default: the lowest]")
 @click.option(
     "--claim", "claims", multiple=True, metavar="COLUMN", help="A column to check. May be repeated."

@@ -1,6 +1,6 @@
 """The command `levels`."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Mapping
 from contextlib import closing
 from functools import partial
 from typing import Any
@@ -9,6 +9,7 @@ import click
 
 from nonpoly import _limits
 from nonpoly._cli import options
+from nonpoly._cli.curves import with_curves
 from nonpoly._cli.lists import combinations, too_many
 from nonpoly._cli.printing import example, print_table
 from nonpoly._cli.stating import levels_below, say_assumptions, stated_cells
@@ -18,6 +19,7 @@ from nonpoly._numbers.inputs import digit_count, integer
 from nonpoly._output.cells import RESULT_COLUMNS, problem_cells, result_cells
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
+from nonpoly._output.thinning import MOST_DIGITS, curves_in, movement
 from nonpoly._parallel.pool import as_finished
 from nonpoly._problem import Problem
 from nonpoly._problem.building import build_problem
@@ -91,6 +93,7 @@ each combination.
 @options.potential_option
 @options.sturm_options
 @options.general_options
+@with_curves()
 @click.option("--n", metavar="INDICES", help="Such as 3, 0-4 or 0,2,10-12.  [default: 0]")
 @click.option("--below", metavar="ENERGY", help="Every level below this energy, in place of --n.")
 @click.option("--relative", is_flag=True, help="Measure from level 0 of the same problem and l.")
@@ -124,6 +127,7 @@ def levels(
     unit: dict[str, Cell] = {} if given["kinetic"] is None else {"kinetic": "1"}
     labels = [unit | stated_cells(*pair, form) for pair in zip(problems, choices, strict=True)]
     names = [name for name in _ORDER if name in labels[0]]
+    found: dict[int, tuple[int, Enclosure]] = {}
     columns = _RELATIVE_COLUMNS if relative else RESULT_COLUMNS
     with (
         progress("levels", len(tasks)) as advance,
@@ -133,9 +137,18 @@ def levels(
             k, index = wanted[position]
             cells = dict(zip(columns, result_cells(level).values(), strict=True))
             rows[position] = {**labels[k], "n": index, **cells}
+            found[position] = index, level
             advance()
     if form == "text":
         say_assumptions(given, problems)
+    if form == "text" and tasks and curves_in(given):
+
+        def again(stated: list[Mapping[str, Any]]) -> list[Enclosure]:
+            others, rough = [build_problem(x, [below]) for x in stated], min(digits, MOST_DIGITS)
+            thinned = [Task(others[k], index, rough) for k, index in wanted]
+            return [level for _, level in sorted(_solved(thinned, relative, allow_long))]
+
+        say(movement(choices, [found[k] for k in range(len(tasks))], again))
     if relative and (form == "text" or len({label.get("l") for label in labels}) > 1):
         each = ", so each l has its own zero" * ("w" not in names)
         say(f"excitation is the level less level 0 of the same problem{each}")

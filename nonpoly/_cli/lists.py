@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
+from nonpoly._formulas.curves.curve import Labelled
 from nonpoly._numbers.decimals import exact_text
 from nonpoly._numbers.inputs import MINUS_SIGNS, parameter
 from nonpoly._problem.building import DIFFERENCE, read_settings
@@ -89,7 +90,8 @@ def _typed(name: str, text: str) -> str | int:
 def combinations(given: Mapping[str, Any], levels_each: int) -> Iterator[dict[str, Any]]:
     """Each choice from the lists. The parameters change slowest, and l fastest."""
     settings = {
-        name: _read_list(text, name) for name, text in read_settings(given["parameters"]).items()
+        name: _Part(1, [text]) if isinstance(text, Labelled) else _read_list(text, name)
+        for name, text in read_settings(given["parameters"]).items()
     }
     lists = {name: _read_list(given[name], name) for name in _LISTED if given[name] is not None}
     problems = math.prod(part.size for part in (*settings.values(), *lists.values()))

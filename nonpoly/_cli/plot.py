@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from nonpoly._cli import options
+from nonpoly._cli.curves import with_curves
 from nonpoly._cli.printing import example
 from nonpoly._cli.stating import levels_below, say_assumptions
 from nonpoly._errors import InputError, quoted
@@ -26,6 +27,7 @@ from nonpoly._problem.building import build_problem
 @options.potential_option
 @options.sturm_options
 @options.general_options
+@with_curves()
 @click.option(
     "--n", metavar="INDICES", help="The levels to draw.  [default: those of 0-4 that are bound]"
 )

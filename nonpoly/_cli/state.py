@@ -9,15 +9,17 @@ import click
 import nonpoly
 from nonpoly import _limits
 from nonpoly._cli import options
+from nonpoly._cli.curves import with_curves
 from nonpoly._cli.lists import combinations, parts_of, read_values
 from nonpoly._cli.printing import example, print_table
 from nonpoly._cli.stating import known_values, resolved, say_assumptions, stated_cells
 from nonpoly._errors import InputError
-from nonpoly._formulas.syntax.reading import Value
+from nonpoly._formulas.syntax.reading import Value, WithSettings, names_in
 from nonpoly._numbers.enclosure import Enclosure, bound_texts
 from nonpoly._numbers.inputs import digit_count
 from nonpoly._output.console import progress
 from nonpoly._output.formats import Cell
+from nonpoly._output.thinning import curves_in
 from nonpoly._problem.building import build_problem
 
 if TYPE_CHECKING:
@@ -76,6 +78,7 @@ Parameters may be lists, as for `levels`.
 @options.potential_option
 @options.sturm_options
 @options.general_options
+@with_curves()
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option("--at", metavar="POINTS", help="Such as 1.5, 0,1,pi/2 or 0..5:0.25.")
 @click.option(
@@ -111,7 +114,8 @@ def state(
     indices, digits = options.read_levels(n), digit_count(digits)
     choices = list(combinations(given, len(indices)))
     constants = [*(grid[:2] if grid else ()), *([] if at is None else parts_of(at))]
-    problems = [build_problem(choice, constants) for choice in choices]
+    calling = [f for f in mean if set(names_in(f)) & curves_in(given).keys()]
+    problems = [build_problem(choice, [*constants, *calling]) for choice in choices]
     knowns = [known_values(*pair) for pair in zip(problems, choices, strict=True)]
     each = grid[2] if grid else len(_points(at, None, knowns[0], digits)) or len(mean)
     _check_rows(len(problems) * (sum(indices) if nodes else len(indices) * each))
@@ -132,7 +136,11 @@ def state(
                 if nodes:
                     found = ({key: k, **_cells(name, psi.node(k))} for k in range(index))
                 elif mean:
-                    means = ((f, psi.expectation(f, enclose=True)) for f in mean)
+                    weights = (
+                        WithSettings.of(f, choice["parameters"]) if f in calling else f
+                        for f in mean
+                    )
+                    means = ((str(f), psi.expectation(f, enclose=True)) for f in weights)
                     found = ({key: f, **_cells(name, value)} for f, value in means)
                 else:
                     covering = (

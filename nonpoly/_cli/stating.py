@@ -12,6 +12,7 @@ from nonpoly._numbers.inputs import exact
 from nonpoly._output.cells import problem_cells, settings_cell
 from nonpoly._output.console import say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
+from nonpoly._output.thinning import INTERPOLANT, curves_in
 from nonpoly._problem import Potential, Problem, SturmLiouville
 from nonpoly._problem.building import (
     COEFFICIENTS,
@@ -55,6 +56,12 @@ def say_assumptions(given: Mapping[str, Any], problems: Sequence[Problem]) -> No
     remarks = [x for problem in by_equation.values() for x in assumptions(given, problem)]
     for remark in dict.fromkeys(remarks):
         say(remark)
+    if curves_in(given):
+        if given["interval"] and not (
+            given["ends"] or given.get("periodic") or equation_of(problems[0])
+        ):
+            say("assumed ψ = 0 at each finite end of the interval; for others pass --ends")
+        say(INTERPOLANT)
     taken: Counter[str] = Counter()
     for problem in distinct:
         with suppress(InputError, PrecisionError):  # a remark must not cost a proven result
@@ -81,7 +88,10 @@ def stated_cells(problem: Problem, given: Mapping[str, Any], form: str) -> dict[
     if values := known_values(problem, given):
         first["parameters"] = settings_cell(
             {
-                name: as_typed(settings.get(name) if is_typed else None, value.shown)
+                name: as_typed(
+                    settings.get(name) if is_typed or name in curves_in(given) else None,
+                    value.shown,
+                )
                 for name, value in values.items()
             }
         )

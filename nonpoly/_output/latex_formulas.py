@@ -8,7 +8,7 @@ from nonpoly._formulas.exact.tree import (
     Tree,
 )
 from nonpoly._formulas.functions import FUNCTIONS
-from nonpoly._formulas.syntax.calls import DELTAS
+from nonpoly._formulas.syntax.calls import DELTAS, CurveName
 from nonpoly._formulas.syntax.printing import Printer, divisor_of, is_atom
 from nonpoly._formulas.syntax.tokens import GREEK
 
@@ -40,6 +40,8 @@ class _Latex(Printer):
             return self.fence("|", argument, "|")
         if function in DELTAS:
             return rf"\delta{self.bracket(argument)}"
+        if isinstance(function, CurveName):
+            return self.name(function) + self.bracket(argument)
         is_standard = function in FUNCTIONS and FUNCTIONS[function].in_latex
         name = function if is_standard else f"mathrm{{{function}}}"
         return rf"\{name}{self.bracket(argument)}"

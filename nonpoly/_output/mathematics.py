@@ -7,6 +7,7 @@ from typing import Any
 
 from nonpoly._errors import InputError, reading_warnings_to
 from nonpoly._formulas.exact.tree import Name
+from nonpoly._formulas.syntax.calls import CurveName, curve_names
 from nonpoly._formulas.syntax.reading import parse
 from nonpoly._output.formats import Cell
 from nonpoly._output.latex import Math
@@ -44,7 +45,10 @@ def typeset(column: str, cell: Cell, parameters: Cell) -> Cell:
     """A cell of `problem_cells`, given its row's parameters. Any other comes back as it is."""
     if column not in _COLUMNS or not isinstance(cell, str) or _RATIONAL.fullmatch(cell):
         return cell
-    known = tuple(re.findall(r"([^\s;=]+)=", str(parameters)))
+    settings = re.findall(r"([^\s;=]+)=(<?\w+ curve )?", str(parameters))
+    known = tuple(CurveName(name) if is_curve else name for name, is_curve in settings)
+    if column == "parameters" and curve_names(known):
+        return cell
     try:
         with reading_warnings_to(None):
             return Math(cell, _COLUMNS[column](cell, known))

@@ -12,7 +12,9 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
 from nonpoly._errors import InputError, reading_warnings_to
+from nonpoly._formulas.curves.curve import Curve
 from nonpoly._formulas.exact.tree import ONE, Name
+from nonpoly._formulas.syntax.calls import CurveName
 from nonpoly._formulas.syntax.reading import parse
 from nonpoly._numbers.decimals import decimal_exponent, significant, ten_to
 from nonpoly._numbers.scales import from_float
@@ -90,7 +92,8 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
     else:
         yield "V", problem.potential
     if isinstance(problem, General):
-        yield from problem._typed["parameters"].items()
+        typed = problem._typed["parameters"]
+        yield from ((x, typed[x]) for x in typed if not isinstance(problem.parameters[x], Curve))
     if isinstance(problem, Potential):
         yield "kappa", problem._typed["kinetic"]
     if problem.dim is None:
@@ -106,7 +109,8 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
 def title_of(scene: Scene, size: float, room: float) -> str:
     """In lines of at most `room` points, for a font of the size given."""
     lines: list[str] = []
-    known = scene.problem.parameters if isinstance(scene.problem, General) else ()
+    values = scene.problem.parameters if isinstance(scene.problem, General) else {}
+    known = [CurveName(x) if isinstance(values[x], Curve) else x for x in values]
     for name, shown in _stated(scene.problem, scene.terrain.statement.variable):
         part = _equation(name, shown, known, size, room)
         if lines and _width(joined := f"{lines[-1]},  {part}", size) <= room:

@@ -12,7 +12,13 @@ from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply, subtract
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
-from nonpoly._formulas.syntax.reading import listed, parse, read_formula, read_parameters
+from nonpoly._formulas.syntax.reading import (
+    WithSettings,
+    listed,
+    parse,
+    read_formula,
+    read_parameters,
+)
 from nonpoly._problem import General, Oscillator, Problem
 from nonpoly._states.charted_regions import charted_regions
 from nonpoly._states.frame import Frame, are_equal
@@ -35,7 +41,8 @@ def _parameters(problem: Problem) -> dict[str, Any]:
 
 def read_weight(formula: object, problems: list[Problem], variables: set[str]) -> Tree:
     """A formula in r, x or the problems' own variable, which may hold their parameters."""
-    first, second = map(_parameters, problems)
+    own = dict(formula.settings) if isinstance(formula, WithSettings) else {}
+    first, second = (own | _parameters(problem) for problem in problems)
     tree = read_formula(formula, "observable", second | first)
     if isinstance(formula, str) or not (is_constant(tree) or as_curve(formula)):
         names = parse(formula, read_parameters(second | first)).names

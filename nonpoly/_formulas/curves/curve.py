@@ -119,6 +119,18 @@ class Curve:
         return _restore_curve, self._stored
 
 
+class Labelled(str):
+    """A curve among the settings of a command, which are all text."""
+
+    curve: Curve
+
+    @classmethod
+    def of(cls, curve: Curve, text: str) -> "Labelled":
+        label = cls(text)
+        label.curve = curve
+        return label
+
+
 def _held(kind: str, x: list[fmpq], y: list[fmpq]) -> Curve:
     """For the kind "piecewise", y holds the coefficients of each piece in turn, ascending."""
     curve = Curve.__new__(Curve)
@@ -155,8 +167,8 @@ def _from_ppoly(given: Any) -> Curve:
 
 def as_curve(given: object) -> Curve | None:
     """None for what is no curve. scipy is never imported."""
-    if isinstance(given, Curve):
-        return given
+    if isinstance(given, Curve | Labelled):
+        return given if isinstance(given, Curve) else given.curve
     if not type(given).__module__.startswith("scipy.interpolate") and not isinstance(
         given, getattr(sys.modules.get("scipy.interpolate"), "PPoly", ())
     ):

@@ -9,7 +9,9 @@ from nonpoly._formulas.curves.rules import Curved
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.cuts import End, is_remote, middle
 from nonpoly._formulas.exact.pieces import pieces
+from nonpoly._formulas.exact.ratio import as_ratio
 from nonpoly._formulas.exact.tree import ONE, ZERO, Choice, Number, Tree
+from nonpoly._formulas.exact.zeros import sign_between
 from nonpoly._formulas.functions import is_piecewise, slope_of
 from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.compiled import compile_range
@@ -18,6 +20,7 @@ from nonpoly._formulas.ranges.intervals import NOUGHT, span
 from nonpoly._formulas.syntax.binding import beyond_points, constant_sign, is_within
 from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._numbers.precision import working_precision
+from nonpoly._numbers.products import product
 
 _MOST_CELLS = 300
 _ADVICE = "; give an interval within them, or continue it, as in where(r < 5, U(r), -1/r^6)"
@@ -62,6 +65,10 @@ class _Check:
         if not is_piecewise(gate) and t.is_constant(slope) and constant_sign(slope):
             return self._check_line(curve, u, a, b)
         first, last = curve.spline.knots[0], curve.spline.knots[-1]
+        if ratio := as_ratio(u):  # Exactly, since it may touch an outer knot.
+            gaps = ratio.top - first * ratio.bottom, last * ratio.bottom - ratio.top
+            if all(sign_between(product(gap, ratio.bottom), a, b) > 0 for gap in gaps):
+                return None
         above, below = Ranges(u, self._bits), Ranges(t.negate(u), self._bits)
         pending, on_gate = [(a, b)], compile_range(gate)
         for _ in range(_MOST_CELLS):

@@ -58,6 +58,18 @@ class Value(NamedTuple):
     shown: Any
 
 
+class WithSettings(str):
+    """A weight from the command line, which may call a curve that its problem does not."""
+
+    settings: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, text: str, settings: Mapping[str, Any]) -> "WithSettings":
+        formula = cls(text)
+        formula.settings = settings
+        return formula
+
+
 @contextmanager
 def blaming(name: str, formula: object) -> Iterator[None]:
     """Errors inside name the argument and quote it. So do doubts, if there is no error."""

@@ -4,10 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from flint import arb, fmpq
 
+from nonpoly._errors import PrecisionError
 from nonpoly._formulas.exact.tree import ONE, Number, add, divide
 from nonpoly._formulas.models.sharp_ranges import SharpRanges
 from nonpoly._formulas.ranges.bounds import Ranges
@@ -158,7 +160,8 @@ class _Linear(Landscape):
         for x, joint in equation.joints.items():
             if not joint.repels:
                 rate = divide(joint.kick, add(joint.left, joint.right))
-                self.pulls.append(Pull(x, 1, -constant_bounds(rate, 16, relative=True)[0]))
+                with suppress(PrecisionError):  # a kick that cannot be told from 0 pulls nothing
+                    self.pulls.append(Pull(x, 1, -constant_bounds(rate, 16, relative=True)[0]))
 
     def _has_false_well(self, end: End) -> bool:
         """Beside a small hard core in the plane, -1/4r² would pass for a deep well."""
