@@ -10,6 +10,7 @@ _PLANNING_SECONDS = 1.5e-3
 _LAYING_SECONDS = 1e-4  # for an exact step
 _SERIES_SECONDS = 9e-4  # for each series in a model, at low precision
 _SERIES_DOUBLES_AT_BITS = 240
+_KNOT_SECONDS = 4e-4  # to lay a step between two knots
 _STEP_SECONDS = 6e-5  # to take a step, apart from its terms
 _TERM_SECONDS = 7e-7
 _COEFFICIENT_SECONDS = 2e-7  # for each product in a term's recurrence
@@ -42,6 +43,7 @@ class Shape(NamedTuple):
     kinks: int  # sides of points, other than the origin, at which the formula is not analytic
     slow_origin: float  # octaves towards an origin with no series, for each bit
     kept_at_origin: float  # the share of the precision that the first of those steps needs
+    knots: int = 0  # of curves, as far as ψ is followed; each ends a step
 
 
 class _Run(NamedTuple):
@@ -105,12 +107,23 @@ def _laying_seconds(shape: Shape, bits: int) -> float:
     return _PLANNING_SECONDS + sum(run.steps * each(run) for run in _runs(shape, bits + 20, True))
 
 
+def _knot_seconds(shape: Shape, bits: int, passes: float) -> float:
+    run = _Run(shape.knots, bits + 20, 6 + bits / 8)
+    each = _STEP_SECONDS / 2 + run.terms * _term_seconds(shape, run)
+    return shape.knots * (_KNOT_SECONDS * (1 + shape.series) + passes * each)
+
+
 def count_seconds(shape: Shape, bits: int) -> float:
-    return _laying_seconds(shape, bits) + _pass_seconds(shape, bits, True)
+    return (
+        _knot_seconds(shape, bits, 1)
+        + _laying_seconds(shape, bits)
+        + _pass_seconds(shape, bits, True)
+    )
 
 
 def level_seconds(shape: Shape, bits: int) -> float:
     is_among_wells = shape.wells > 1
     passes = _PASSES + _PASSES_AMONG_WELLS * is_among_wells
     first = _laying_seconds(shape, bits) + _LOW_PASSES * _pass_seconds(shape, 20, True)
+    first += _knot_seconds(shape, bits, passes + _LOW_PASSES)
     return first + passes * _pass_seconds(shape, bits, is_among_wells)

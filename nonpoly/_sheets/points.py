@@ -13,7 +13,7 @@ from nonpoly._sheets.grid import Grid, Line, clean, is_comment, said_of
 from nonpoly._sheets.numbers import Marks, number_text
 
 # Wide enough to hold what is meant as a number, so that `Marks` can refuse it with the cause.
-_NUMBER = re.compile(r"(?i)[-+]?(?:[.,]?[0-9][-+.,/0-9e]*(?:\([0-9]+\))?|nan|inf)")
+_NUMBER = re.compile(r"(?i)[-+]?(?:[.,]?[0-9][-+.,/0-9e]*(?<!,)(?:\([0-9]+\))?|nan|inf)")
 _COORDINATE = re.compile(r"(?i)\W*(?:[xrzθφ]|theta|phi|distance|radius|position|angle)(?![^\W_])")
 
 
@@ -169,4 +169,6 @@ def read_points(data: bytes, encoding: str | None, decimal: str | None) -> Point
             remarks += [f"skipped as holding no points: the table {names}"] * bool(others)
             found = tables[0].points(decimal)
         return found._replace(remarks=found.remarks + remarks)
-    raise InputError("; ".join(["found no row of two numbers, x and y", *remarks]))
+    raise InputError(
+        "; ".join(["found no row of numbers alone; a curve has two columns, x and y", *remarks])
+    )

@@ -1,11 +1,13 @@
 """What the cost of a pass depends on, read off the wells, the ends and the formula."""
 
 import math
+from bisect import bisect_left
 from typing import Any
 
 from flint import arb, fmpq_poly
 
 from nonpoly._costs.taylor import Shape
+from nonpoly._formulas.curves.knots import curve_of, has_curve
 from nonpoly._formulas.exact.tree import (
     Call,
     Choice,
@@ -30,6 +32,8 @@ _MOST_DEGREE_FOR_ROOTS = 16
 
 
 def _needs_series(node: Tree) -> bool:
+    if curve_of(node):
+        return False
     if isinstance(node, Power) and isinstance(node.exponent, Number):
         return (node.exponent.value.q != 1 or node.exponent.value < 0) and not is_constant(node)
     return isinstance(node, Call | Power | Choice) and not is_constant(node)
@@ -67,13 +71,18 @@ def _slow_origin(origin: object) -> tuple[float, float]:
 def shape_of(landscape: Landscape, wells: Wells) -> Shape:
     equation, first, last = landscape.equation, wells.wells[0], wells.wells[-1]
     series: list[Tree] = []
-    kinks = 0
+    kinks = knots = 0
     if isinstance(equation, SquaredEquation):
         ratios, factors, power = [equation.effective], equation.factors, 2
     else:
         assert isinstance(equation, LinearEquation)
         ratios = [piece.ratio for piece in equation.pieces if piece.ratio]
         factors, power = [f for piece in equation.pieces for f in piece.factors], 1
+        if any(has_curve(piece.tree) or has_curve(piece.weight) for piece in equation.pieces):
+            reach, cuts = last.end - first.start, equation.cuts
+            knots = bisect_left(cuts, last.end + 3 * reach) - bisect_left(
+                cuts, first.start - 3 * reach
+            )
         for piece in (piece for piece in equation.pieces if not piece.ratio):
             own = list(filter(_needs_series, [*nodes(piece.tree), *nodes(piece.weight)]))
             series = max(series, own, key=len)
@@ -100,4 +109,5 @@ def shape_of(landscape: Landscape, wells: Wells) -> Shape:
         kinks=kinks,
         slow_origin=slow_origin,
         kept_at_origin=kept_at_origin,
+        knots=knots,
     )
