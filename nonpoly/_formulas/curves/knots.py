@@ -22,17 +22,18 @@ def line_of(argument: t.Tree) -> fmpq_poly | None:
     return ratio.top if ratio and (ratio.top.degree(), ratio.bottom.degree()) == (1, 0) else None
 
 
-def _whole_curves(tree: t.Tree) -> list[tuple[Curved, fmpq_poly | None]]:
+def whole_curves(tree: t.Tree) -> list[tuple[Curved, fmpq_poly | None]]:
+    """Those that may pass a knot, each with its argument if that is a line."""
     return [
         (curve, line_of(t.children(node)[0]))
         for node in t.nodes(tree)
-        if (curve := curve_of(node)) and curve.piece is None
+        if (curve := curve_of(node)) and curve.piece is None and not t.is_constant(node)
     ]
 
 
 def has_stray_knots(tree: t.Tree) -> bool:
     """Whether it has knots that `knots_of` does not find."""
-    return any(line is None for _, line in _whole_curves(tree))
+    return any(line is None for _, line in whole_curves(tree))
 
 
 def pieces_met(curve: Curved, line: fmpq_poly, a: End, b: End) -> range:
@@ -44,7 +45,7 @@ def knots_of(tree: t.Tree, a: End, b: End) -> list[fmpq]:
     """Those strictly between, ascending, of each curve whose argument is a line."""
     found = [
         (curve.spline.knots[k] - line[0]) / line[1]
-        for curve, line in _whole_curves(tree)
+        for curve, line in whole_curves(tree)
         if line is not None
         for k in pieces_met(curve, line, a, b)[1:]
     ]

@@ -40,7 +40,9 @@ def unrolled(tree: t.Tree, a: End, b: End, most: int, if_rational: bool = False)
     if (curve := curve_of(tree)) and curve.piece is None and not if_rational:
         if line_of(u := t.children(tree)[0]) is not None:  # steps stop at its knots
             return narrowed(tree, a, b)
-        return tree if is_piecewise(u) else _unrolled_curve(curve, u, a, b, most)
+        return (
+            tree if is_piecewise(u) or t.is_constant(u) else _unrolled_curve(curve, u, a, b, most)
+        )
     if not (isinstance(tree, t.Call) and (stair := FUNCTIONS[tree.function].stair)):
         return tree
     if is_piecewise(u := tree.argument) or (if_rational and not as_ratio(u)):

@@ -11,13 +11,14 @@ from typing import NamedTuple
 from flint import fmpq
 
 from nonpoly._errors import InputError, PrecisionError, UndecidedError, require
+from nonpoly._formulas.curves.knots import has_stray_knots, whole_curves
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.collecting import are_opposite
 from nonpoly._formulas.exact.cuts import End, middle
 from nonpoly._formulas.exact.pieces import pieces, tidied
 from nonpoly._formulas.exact.stairs import unrolled
 from nonpoly._formulas.exact.tree import ZERO, Call, Number, Power, Tree, X
-from nonpoly._formulas.functions import is_piecewise, resolved, switches
+from nonpoly._formulas.functions import has_stairs, is_piecewise, resolved, switches
 from nonpoly._formulas.ranges import faults
 from nonpoly._formulas.ranges.bounds import check_defined
 from nonpoly._formulas.ranges.compiled import compile_ball, constant_ball
@@ -180,9 +181,11 @@ def _point_in(start: Tree | None, end: Tree | None) -> fmpq:
     return middle(*_inner(start, end, fmpq(1)))
 
 
-def _cut_at_rationals(part: Part, points: Iterable[Tree], bits: int) -> list[Part]:
+def _cut_at_rationals(
+    part: Part, points: Iterable[Tree], bits: int, at_knots: bool = False
+) -> list[Part]:
     ends = _outer(part.start, part.end, bits)
-    found = [pieces(f, *ends, at_every_knot=k != 1) for k, f in enumerate(part.formulas)]
+    found = [pieces(f, *ends, at_knots and k != 1) for k, f in enumerate(part.formulas)]
     cuts = [[a for a, _, _ in each[1:] if a is not None] for each in found]
     parts = []
     for start, end in _spans(part, [*points, *(Number(x) for each in cuts for x in each)]):
@@ -218,11 +221,35 @@ def _cut_at_zeros(part: Part, formula: Tree, bits: int) -> list[Part]:
     return parts
 
 
+def _has_switch(formula: Tree) -> bool:
+    return bool(has_stairs(formula) or switches(formula) or has_stray_knots(formula))
+
+
+def _must_cut_at_knots(part: Part, variable: str) -> bool:
+    """Not if p has two continuous derivatives, and the chart keeps each knot at a rational z."""
+    in_p, in_w = ([c for c, line in whole_curves(f) if line] for f in (part.p, part.w))
+    if not in_p + in_w:
+        return False
+    is_rational = all(x is None or isinstance(x, Number) for x in part[:2])
+    is_smooth = all(curve.spline.smoothness >= 2 for curve in in_p)
+    if not (is_rational and is_smooth) or _has_switch(part.p) or _has_switch(part.w):
+        return True
+    try:  # A quotient that is 0/0 at a knot may have a kink there.
+        for node in dict.fromkeys(t.nodes(part.p)) if in_p else ():
+            if isinstance(node, Power | Call):
+                check_inside(node, part.start, part.end, variable)
+    except (InputError, PrecisionError):
+        return True
+    return False
+
+
 def _finer(part: Part, statement: Statement, bits: int) -> list[Part]:
     """Empty if no switch is left to resolve. The steps can cross those of q by themselves."""
+    if _must_cut_at_knots(part, statement.variable):
+        return _cut_at_rationals(part, (), bits, at_knots=True)
     for k in (0, 2, 1):
         try:
-            if is_piecewise(part.formulas[k]):
+            if _has_switch(part.formulas[k]):
                 return _cut_at_zeros(part, part.formulas[k], bits)
         except UndecidedError:
             if k != 1:

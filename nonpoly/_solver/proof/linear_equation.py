@@ -7,7 +7,7 @@ from itertools import chain
 from flint import fmpq, fmpq_poly
 
 from nonpoly._formulas.curves.knots import knots_of
-from nonpoly._formulas.exact.tree import Number
+from nonpoly._formulas.exact.tree import Number, Sum
 from nonpoly._numbers.scales import exponent_of
 from nonpoly._solver.proof.ends import SingularOrigin
 from nonpoly._solver.proof.equation import End, Equation
@@ -64,7 +64,8 @@ class LinearEquation(Equation):
         super().__init__()
         self.pieces, self.left, self.right, self.joints = pieces, left, right, joints or {}
         self.borders = [piece.end for piece in pieces[:-1] if piece.end is not None]
-        self.cuts = sorted(chain(self.borders, *(knots_of(p.tree, p.start, p.end) for p in pieces)))
+        knots = (knots_of(Sum((p.tree, p.weight)), p.start, p.end) for p in pieces)
+        self.cuts = sorted(chain(self.borders, *knots))
 
     def piece_at(self, x: fmpq) -> Piece:
         return self.pieces[bisect_right(self.borders, x)]
