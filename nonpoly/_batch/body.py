@@ -125,6 +125,8 @@ class Body:
         is_radial = "r" in NAME.findall(self._options.get("potential", "r")) and not self._texts
         usual = DEFAULTS | ({"dim": "3"} if is_radial else {})
         usual |= (COEFFICIENTS if self.conventions.is_sturm else {}) | self._options
+        if "mass" in self._options:
+            del usual["kinetic"]
         return key in usual and value_of(value or "") == value_of(usual[key])
 
     def read_title(self, text: str, position: int) -> None:

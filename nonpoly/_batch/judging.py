@@ -10,6 +10,7 @@ from nonpoly._errors import InputError, PrecisionError
 from nonpoly._numbers.enclosure import Enclosure, interval_of
 from nonpoly._output.cells import result_cells
 from nonpoly._output.formats import Cell
+from nonpoly._output.units import unit_cell
 from nonpoly._solver.relative import level_of
 
 Cells = dict[str, Cell]
@@ -31,7 +32,7 @@ def judge_level(jobs: list[Job], with_difference: bool, allow_long: bool) -> lis
         return level_of(task._replace(digits=digits), jobs[0].relative, allow_long)
 
     def judge(job: Job) -> Cells:
-        cells: Cells = {**result_cells(level(task.digits))}
+        cells: Cells = {**result_cells(level(task.digits)), **unit_cell(task.problem)}
         if claim := job.claim:
             digits = job.checking_task.digits
             truth = scaled(level(digits), job.scale)

@@ -149,6 +149,7 @@ class Ledger:
         given = [job.given for _, job in self._jobs]
         names = {x for values in given for x in (*values, *values.get("parameters", ()))}
         names |= {"hbar", *self._reader.conventions.columns, *["mass"] * ("kinetic" in names)}
+        names |= {"kinetic"} if "mass" in names else set()
         return set(map(meaning, names))
 
     def _unheeded(self, text: str) -> Iterator[str]:

@@ -79,7 +79,7 @@ def _conventions(conventions: Conventions, jobs: list[Job], has_claims: bool) ->
         return
     if not stated & {"dim", "gamma"}:
         yield from (_usual(f"--dim {x}", "given", {"dim": x}, "dim") for x in "12")
-    if "kinetic" not in stated:
+    if not stated & {"kinetic", "mass"}:
         yield _usual("--kinetic 1/2", "given", {"kinetic": "1/2"}, "kinetic")
     if not conventions.fill_down:
         yield _usual("--fill-down", "fill_down", True)

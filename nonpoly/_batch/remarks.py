@@ -13,6 +13,7 @@ from nonpoly._batch.headings import read_heading, spelling
 from nonpoly._batch.ledger import Read
 from nonpoly._batch.rows import PAIRS, Job, RowReader
 from nonpoly._batch.sheet import numbered
+from nonpoly._batch.units import unit_remarks
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._formulas.syntax.reading import names_in
 from nonpoly._numbers.decimals import as_fraction
@@ -31,6 +32,7 @@ _STURM_MISSES = {
     **{name: role for name, role in _NEAR_MISSES.items() if role == "n"},
     **dict.fromkeys(("r", "rho", "ρ", "weight"), "w"),
 }
+_RIVALS = {"kinetic": ("mass", "hbar"), "mass": ("kinetic",)}
 _PROBLEMS_ASKED = 200  # to classify an end takes some milliseconds
 _DOUBLE_DIGITS = 17  # enough to tell any two doubles apart
 
@@ -89,7 +91,7 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
                 f"Then pass --column {role}={name}"
             )
     for name in reader.conventions.given:
-        roles = PAIRS.get(name, ("mass", "hbar") if name == "kinetic" else ())
+        roles = PAIRS.get(name, _RIVALS.get(name, ()))
         for column in [layout.roles[x] for x in (name, *roles) if x in layout.roles][:1]:
             yield f"--{name} counts only where the column {quoted(header[column])} is empty"
     for name in reader.conventions.given.get("parameters", ()):
@@ -98,8 +100,10 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
 
 
 def _assumed_schrodinger(given: dict[str, Any], problem: Problem) -> Iterator[str]:
-    if "kinetic" not in given:
+    if not given.keys() & {"kinetic", "mass"}:
         yield "kinetic = ħ²/2m = 1"
+    elif not given.keys() & {"kinetic", "hbar", "units"}:
+        yield "ħ = 1"
     if not given.keys() & {"potential", "B"}:
         yield "B = 1"
     if not given.keys() & {"dim", "gamma"}:
@@ -138,7 +142,7 @@ def _defaults(reader: RowReader, entries: Entries, jobs: Read) -> Iterator[str]:
             text if len(lines) == len(jobs) else f"{text} in {numbered(sheet.unit, lines)}"
             for text, lines in assumed.items()
         )
-    if ("mass" in roles) != ("hbar" in roles):
+    if ("mass" in roles) != ("hbar" in roles) and not any("mass" in job.given for _, job in jobs):
         yield f"took kinetic = hbar²/(2 mass) with {'hbar' if 'mass' in roles else 'mass'} = 1"
     for k, lines in sorted(entries.repeated.items()):
         yield f"{quoted(sheet.header[k])} repeats the cell above in {numbered(sheet.unit, lines)}"
@@ -207,5 +211,6 @@ def reading_remarks(
     yield from reader.sheet.remarks
     yield from _columns(reader, jobs, left)
     yield from _defaults(reader, entries, jobs)
+    yield from unit_remarks(reader, jobs)
     yield from _equations(reader.sheet.unit, jobs)
     yield from _claims(reader, jobs)

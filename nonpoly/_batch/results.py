@@ -15,6 +15,7 @@ from nonpoly._numbers.decimals import exact_text, ten_to
 from nonpoly._output.cells import RESULT_COLUMNS, problem_cells
 from nonpoly._output.console import say
 from nonpoly._output.formats import FORMATS, Cell
+from nonpoly._output.units import unit_cell
 from nonpoly._output.workbook import as_workbook
 from nonpoly._sheets.grid import Stored
 
@@ -58,7 +59,7 @@ def _claim_text(claim: Claimed) -> str:
 
 class Results:
     def __init__(
-        self, sheet: Sheet, layout: Layout, entries: list[Entry], with_difference: bool
+        self, sheet: Sheet, layout: Layout, entries: list[Entry], with_difference: bool, has_units: bool
     ) -> None:
         self._sheet, self._entries = sheet, entries
         self.rows: dict[int, Cells] = {}
@@ -70,7 +71,7 @@ class Results:
         self._kept = [k for k in range(len(sheet.header)) if k not in moved]
         self._fixed = list(dict.fromkeys(name for claim in claims for name in claim.fixed))
         checks = ["correct_digits", "verdict", *["difference"] * with_difference]
-        self._added = [*RESULT_COLUMNS, *(checks if claims else ())]
+        self._added = [*RESULT_COLUMNS, *["energy_unit"] * has_units, *(checks if claims else ())]
         stacked = ["column", "claim"] * self._is_stacked
         typed = [*(sheet.header[k] for k in self._kept), *self._fixed]
         self._header = [*_distinct(typed, [*stacked, *self._added, "error"]), *stacked]
@@ -121,7 +122,8 @@ class Results:
             row: dict[str, Cell] = {sheet.unit: entry.line.number}
             if job := jobs.get(position):
                 row |= problem_cells(job.task.problem, as_typed=True)
-                row |= {} if "w" in row else {"kinetic": row.get("kinetic", "1")}
+                row |= {} if row.keys() & {"w", "mass"} else {"kinetic": row.get("kinetic", "1")}
+                row |= unit_cell(job.task.problem)
                 row["n"] = job.task.n
                 if job.claim and entry.claim:
                     row["column"] = " .. ".join(sheet.header[k] for k in entry.claim.positions)

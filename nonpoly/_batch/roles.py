@@ -29,7 +29,7 @@ from nonpoly._batch.settings import Conventions, option_constants
 from nonpoly._batch.sheet import Sheet
 from nonpoly._errors import InputError, quoted, reading_warnings_to
 from nonpoly._formulas.syntax.reading import names_in, parse
-from nonpoly._problem.building import COEFFICIENTS
+from nonpoly._problem.building import COEFFICIENTS, scales_of
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.grid import clean
 
@@ -260,6 +260,8 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     names = frozenset(names_of(formulas, known))
     names |= names_used(option_constants(conventions), known)
     spellings = set(map(spelling, names))
+    # Only by --column, since a column with this heading has always been a note.
+    all_roles += ("units",) * ("units" not in spellings)
     chosen = set(map(spelling, conventions.columns))
     offered = [k for k in range(len(header)) if k not in (*claimed, *twins)]
     parameters = _parameter_columns(header, offered, spellings - chosen)
@@ -277,7 +279,7 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     unnamed = [k for k in free if headings[k].role not in conventions.columns and k not in sizes]
     roles = _roles(header, unnamed, parameters.values())
     # The mass of --kinetic 0.038/mass serves that formula, and does not replace it.
-    in_kinetic = {parameters.get(spelling(x)) for x in names_used([given.get("kinetic")], known)}
+    in_kinetic = {parameters.get(spelling(x)) for x in names_used(scales_of(given), known)}
     roles = {role: k for role, k in roles.items() if k not in in_kinetic}
     if "potential" in given:  # G is then a term value, and not the oscillator's g
         roles = {role: k for role, k in roles.items() if headings[k].name != "G"}

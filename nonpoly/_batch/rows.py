@@ -21,7 +21,14 @@ from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.syntax.reading import names_in, read_constant, read_parameters
 from nonpoly._numbers.inputs import digit_count, exact, integer, parameter
-from nonpoly._problem.building import COEFFICIENTS, build_problem, constants_of, read_settings
+from nonpoly._problem.building import (
+    COEFFICIENTS,
+    UNIT_OPTIONS,
+    build_problem,
+    constants_of,
+    read_settings,
+    scales_of,
+)
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.grid import clean
 from nonpoly._sheets.numbers import Marks, unmarked, whole
@@ -30,7 +37,7 @@ from nonpoly._solver.sweep import Task
 CHECKING_DIGITS = 4  # computed past a claim's last place
 PAIRS = {"interval": ("xmin", "xmax"), "ends": ("left", "right")}
 _INTEGERS = ("dim", "l", "n", "digits")
-_TEXTS = ("state", "potential", "parameters", *PAIRS)
+_TEXTS = ("state", "potential", "parameters", "units", *PAIRS)
 _ALWAYS_ROLES = ("mass", "hbar")  # a formula that holds them means the same numbers
 _CONSTANTS = ("kinetic", *_ALWAYS_ROLES, *PAIRS, *PAIRS["interval"], *PAIRS["ends"])
 _END_NAMES = {"d": "dirichlet", "n": "neumann", "none": None, "-": None}
@@ -63,6 +70,10 @@ def _pair(cell: str, name: str) -> list[str]:
         if len(parts := text.split(separator)) == 2:
             return [part.strip(" '\"") for part in parts]
     raise InputError(f"{name} must hold two values, separated by a comma; got {quoted(cell)}")
+
+
+def _varies(text: str) -> bool:
+    return bool({"x", "r"} & set(names_in(text)))
 
 
 def _kinetic(values: dict[str, Any], parameters: dict[str, str]) -> None:
@@ -127,8 +138,9 @@ class RowReader:
 
     def _value(self, cell: str, role: str) -> str:
         """A cell that varies is read as a potential is, and any other as a number."""
-        varies = role == "kinetic" and {"x", "r"} & set(names_in(cell))
-        if varies or (role in COEFFICIENTS and is_formula(cell)):
+        if (role in ("kinetic", "mass") and _varies(cell)) or (
+            role in COEFFICIENTS and is_formula(cell)
+        ):
             return self.marks.formula(cell, role)
         return self.marks.value(cell, role)
 
@@ -152,7 +164,7 @@ class RowReader:
                     raise InputError(
                         f"{name} is given both by its column and by the claim's heading"
                     )
-                is_role = key in _ALWAYS_ROLES and not names_used([options.get("kinetic")], [name])
+                is_role = key in _ALWAYS_ROLES and not names_used(scales_of(options), [name])
                 text = fixed[key] if is_role else fixed.pop(key)
                 found[name] = self.marks.value(text, name)
             has_variable = any({"x", "r"} & set(names_in(formula)) for formula in formulas)
@@ -213,9 +225,16 @@ class RowReader:
         for name in values.keys() & {*COUPLINGS, "gamma"}:
             if name == "gamma" or not formulas:
                 exact(values[name], name)  # in a cell, anything but a number is likely a slip
+        if "units" in texts:
+            values["units"] = unmarked(texts["units"])
         if values.keys() & _ALWAYS_ROLES:
             options.pop("kinetic", None)
-        _kinetic(values, (options | values).get("parameters", {}))
+        elif "kinetic" in values:
+            options = {name: x for name, x in options.items() if name not in _ALWAYS_ROLES}
+        # Journals know a row with only such columns by its kinetic.
+        is_plain = not (options.keys() & UNIT_OPTIONS or "units" in values)
+        if is_plain and not _varies(values.get("mass", "")):
+            _kinetic(values, (options | values).get("parameters", {}))
         return options | values, uses
 
     def _used_parameters(self, given: dict[str, Any], cells: list[str]) -> dict[str, str]:

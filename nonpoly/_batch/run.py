@@ -68,7 +68,8 @@ class _Batch:
         self._reader, filled = read_table(self._data, conventions)
         sheet, layout = self._reader.sheet, self._reader.layout
         self._entries = filled.entries
-        self.results = Results(sheet, layout, self._entries, settings.difference)
+        has_units = "units" in (*conventions.given, *layout.roles)
+        self.results = Results(sheet, layout, self._entries, settings.difference, has_units)
         self._jobs: dict[int, Job] = {}
         faults = {}
         for position, entry in enumerate(self._entries):

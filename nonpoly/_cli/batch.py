@@ -11,7 +11,13 @@ from nonpoly._cli import options
 from nonpoly._cli.printing import example
 from nonpoly._errors import InputError, quoted
 from nonpoly._output.formats import FORMATS
-from nonpoly._problem.building import COEFFICIENTS, check_sturm_options, read_settings
+from nonpoly._problem.building import (
+    COEFFICIENTS,
+    UNIT_OPTIONS,
+    check_sturm_options,
+    read_settings,
+    units_of,
+)
 
 _VALUES = ("lam", "g", "B", "potential", "dim", "l", "gamma", "n", "kinetic", "interval", "ends")
 
@@ -36,7 +42,7 @@ def _columns(texts: tuple[str, ...], claims: list[str]) -> dict[str, str]:
 
 def _conventions(arguments: dict[str, Any]) -> Conventions:
     """Takes its own out of `arguments`."""
-    values = {name: arguments.pop(name) for name in (*_VALUES, *COEFFICIENTS)}
+    values = {name: arguments.pop(name) for name in (*_VALUES, *UNIT_OPTIONS, *COEFFICIENTS)}
     given = {
         name: str(value) if isinstance(value, int) else value
         for name, value in values.items()
@@ -47,6 +53,8 @@ def _conventions(arguments: dict[str, Any]) -> Conventions:
     claims = list(arguments.pop("claims"))
     columns = _columns(arguments.pop("columns"), claims)
     rest = {x.name: arguments.pop(x.name) for x in fields(Conventions) if x.name in arguments}
+    if "units" not in columns:
+        units_of(given)  # a slip is said once, and not for each row
     if is_sturm := bool(given.keys() & COEFFICIENTS.keys()):
         check_sturm_options(given)
     return Conventions(given, columns, tuple(claims), is_sturm=is_sturm, **rest)

@@ -26,7 +26,8 @@ from nonpoly._solver.relative import level_of
 from nonpoly._solver.sweep import Task, local_workers
 
 _GEOMETRY = ("dim", "l", "gamma", "interval", "ends")
-_ORDER = ("potential", "p", "q", "w", "parameters", "lam", "g", "B", "kinetic", *_GEOMETRY)
+_SCALES = ("kinetic", "mass", "hbar", "units")
+_ORDER = ("potential", "p", "q", "w", "parameters", "lam", "g", "B", *_SCALES, *_GEOMETRY)
 # Under the usual headings a reader, or `batch`, would take the differences for levels.
 _RELATIVE_COLUMNS = ("excitation", "excitation_lower", "excitation_upper")
 
@@ -84,7 +85,8 @@ each combination.
     epilog=example(
         "levels --lam -1/3 --g 1 --dim 3 --l 0 --n 0-4 --digits 30\n"
         "levels --lam 1 --g 0.1,1,10 --l 0-2 --digits 12 --format tabular\n"
-        'levels --potential "r^2 + r^4" --dim 1 --below 30'
+        'levels --potential "r^2 + r^4" --dim 1 --below 30\n'
+        'levels --potential "-coulomb/r" --mass 1 --units "eV nm m_e" --in cm-1 --digits 10'
     ),
 )
 @options.listed_oscillator_options

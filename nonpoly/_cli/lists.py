@@ -12,7 +12,7 @@ from nonpoly._numbers.decimals import exact_text
 from nonpoly._numbers.inputs import MINUS_SIGNS, parameter
 from nonpoly._problem.building import DIFFERENCE, read_settings
 
-_LISTED = ("kinetic", "lam", "g", "B", "dim", "l", "gamma")
+_LISTED = ("kinetic", "mass", "hbar", "lam", "g", "B", "dim", "l", "gamma")
 _WHOLE = ("dim", "l")
 _WHOLE_RANGE = re.compile(r"([+-]?[0-9]+)\s*-\s*([+-]?[0-9]+)()")
 _RANGE = re.compile(r"([^:]+?)\s*\.\.\s*([^:]+?)(?:\s*:\s*(.+))?")

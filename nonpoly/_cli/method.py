@@ -129,4 +129,4 @@ def method(name: str, n: str, form: str, allow_long: bool, **given: Any) -> None
     if form == "text":
         for remark in assumptions(given, problem):
             say(remark)
-    print_table(form, list(rows[indices[0]]), [rows[index] for index in indices])
+    print_table(form, list(rows[indices[0]]), [rows[index] for index in indices], [problem])

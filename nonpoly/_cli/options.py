@@ -41,6 +41,14 @@ def _refuse_coefficient(context: click.Context, option: click.Parameter, value: 
         )
 
 
+def _refuse_units(context: click.Context, option: click.Parameter, value: str | None) -> None:
+    if value is not None:
+        raise click.UsageError(
+            f"{context.command.name} is in the paper's units, with ħ²/2m = 1, and takes no "
+            f"{option.opts[0]}; levels does"
+        )
+
+
 def _refused(refuse: Callable[..., None], *flags: str) -> Callable[[Command], Command]:
     hidden: dict[str, Any] = {"hidden": True, "expose_value": False, "callback": refuse}
     return _stacked(*(click.option(flag, f"refused_{flag[2:]}", **hidden) for flag in flags))
@@ -49,7 +57,7 @@ def _refused(refuse: Callable[..., None], *flags: str) -> Callable[[Command], Co
 # \b keeps click from rewrapping the paragraph.
 HAMILTONIAN_HELP = """\b
 H = κ(-d²/dr² + γ(γ + 1)/r²) + V, with γ = l + (dim - 3)/2 and κ = ħ²/2m.
-In one dimension H = -κ d²/dx² + V. κ is 1 unless --kinetic is given.
+In one dimension H = -κ d²/dx² + V. κ is 1 without --kinetic or --mass.
 With --lam and --g, V = Br² + λr²/(1 + gr²)."""
 EQUATIONS_HELP = f"""{HAMILTONIAN_HELP}
 A κ that varies means H = -∇·κ∇ + V, and V may hold terms such as 2delta(x - 1).
@@ -57,6 +65,7 @@ With --p, --q or --w the equation is -(p y')' + q y = E w y, on --interval."""
 
 paper_letters = _refused(_refuse_paper_letter, "--N", "--D")
 no_sturm_options = _refused(_refuse_coefficient, "--p", "--q", "--w")
+no_unit_options = _refused(_refuse_units, "--mass", "--hbar", "--units", "--in")
 
 
 def _oscillator_options(whole: type) -> Callable[[Command], Command]:
@@ -90,8 +99,19 @@ sturm_options = _stacked(
     click.option("--q", metavar="FORMULA", help="q of that equation.  [default: 0]"),
     click.option("--w", metavar="FORMULA", help="Its weight w > 0.  [default: 1]"),
 )
+unit_options = _stacked(
+    click.option("--mass", metavar="FORMULA", help="m of κ = ħ²/2m, in place of --kinetic."),
+    click.option("--hbar", metavar="NUMBER", help="ħ, for --mass without --units.  [default: 1]"),
+    click.option(
+        "--units",
+        metavar="TEXT",
+        help='Of energy, length and mass, such as "eV nm m_e" or "cm-1 Å amu"; or atomic or SI.',
+    ),
+    click.option("--in", "energy_unit", metavar="UNIT", help="Give energies in this unit."),
+)
 general_options = _stacked(
     click.option("--kinetic", metavar="FORMULA", help="κ = ħ²/2m; 1/2 if ħ = m = 1.  [default: 1]"),
+    unit_options,
     click.option("--interval", nargs=2, metavar="A B", help="Such as 0 pi, -1 2 or 0 inf."),
     click.option(
         "--ends",

@@ -1,5 +1,7 @@
 """The commands that run the paper's methods."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -8,20 +10,30 @@ import click
 import nonpoly
 from nonpoly._cli import options
 from nonpoly._cli.printing import example, print_table
+from nonpoly._cli.scaling import Scaled
+from nonpoly._cli.stating import stated_cells
+from nonpoly._methods.variational import VariationalBound
 from nonpoly._numbers.decimals import as_fmpq, exact_text
+from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count
 from nonpoly._numbers.reals import real
 from nonpoly._numbers.refine import enclose_real
-from nonpoly._output.cells import RESULT_COLUMNS, problem_cells, result_cells
+from nonpoly._output.cells import RESULT_COLUMNS, result_cells
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import Cell
 from nonpoly._output.mathematics import sympy_cell
-from nonpoly._problem.building import build_oscillator
+from nonpoly._problem import Oscillator
+from nonpoly._problem.building import build_problem
+
+
+def _energy_at(call: Callable[[int], VariationalBound], digits: int) -> Enclosure:
+    return call(digits).energy
 
 
 @click.command(epilog=example("bound --lam 1 --g 1 --size 18 --A 0"))
 @options.oscillator_options
 @options.no_sturm_options
+@options.unit_options
 @click.option("--n", metavar="INDICES", default="0", show_default=True, help="Such as 3 or 0-4.")
 @click.option("--size", default=18, show_default=True, help="The number of basis functions.")
 @click.option("--A", "A", metavar="NUMBER", help="The basis parameter.  [default: the best]")
@@ -36,18 +48,24 @@ def bound(
     In CSV and JSON, lower and upper enclose the bound itself: lower is not a lower bound on the
     level.
     """
-    oscillator, indices = build_oscillator(given, "bound"), options.read_levels(n)
-    labels, rows = problem_cells(oscillator), {}
+    given |= dict.fromkeys(("potential", "kinetic", "interval", "ends", "parameters"))
+    scaled, indices, digits = Scaled(given, "bound"), options.read_levels(n), digit_count(digits)
+    problem, rows = build_problem(given), {}
+    labels = stated_cells(problem, given, "csv")
     with progress("bounds", len(set(indices))) as advance:
         for index in sorted(set(indices), reverse=True):  # an index too high fails at once
-            found = nonpoly.variational_bound(
-                oscillator, index, size, A, digits, allow_long=allow_long
+            call = partial(
+                nonpoly.variational_bound, scaled.oscillator, index, size, allow_long=allow_long
             )
+            found = call(A, digits)
+            energy = found.energy
+            if not isinstance(problem, Oscillator):
+                energy = scaled.energy(partial(_energy_at, partial(call, found.A)), digits)
             basis: dict[str, Cell] = {"n": index, "size": size, "A": exact_text(as_fmpq(found.A))}
-            rows[index] = {**labels, **basis, **result_cells(found.energy)}
+            rows[index] = {**labels, **basis, **result_cells(energy)}
             advance()
     header = [*labels, "n", "size", "A", *RESULT_COLUMNS]
-    print_table(form, header, [rows[index] for index in indices])
+    print_table(form, header, [rows[index] for index in indices], [problem])
 
 
 @click.command(epilog=example("element 2 3\nelement 2 3 --zeta 3/2 --g 0.1"))
@@ -91,6 +109,7 @@ def element(m: int, n: int, digits: int, form: str, allow_long: bool, **given: s
     "--gamma", metavar="NUMBER", default="0", show_default=True, help="γ = l + (dim - 3)/2."
 )
 @options.no_sturm_options
+@options.no_unit_options
 @options.paper_letters
 @options.digits_option
 @options.format_option

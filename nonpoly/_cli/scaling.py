@@ -1,4 +1,4 @@
-"""--kinetic for the methods that take an Oscillator: H is κ times the H of λ/κ and B/κ."""
+"""κ for the methods that take an Oscillator: H is κ times the H of λ/κ and B/κ."""
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -14,10 +14,16 @@ from nonpoly._numbers.enclosure import Enclosure, interval_of
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._problem import Oscillator
-from nonpoly._problem.building import build_oscillator, read_settings
-from nonpoly._problem.constants import Constants
-from nonpoly._problem.formulas import free_names
-from nonpoly._problem.kinetic import read_kinetic
+from nonpoly._problem.building import (
+    UNIT_OPTIONS,
+    build_oscillator,
+    read_settings,
+    scales_of,
+    units_of,
+)
+from nonpoly._problem.formulas import Formulas
+from nonpoly._problem.kinetic import Kinetic
+from nonpoly._units.system import result_factor
 
 
 class Scaled:
@@ -28,29 +34,38 @@ class Scaled:
     ) -> None:
         if extra := [name for name in ("potential", "interval", "ends") if given[name]]:
             raise InputError(f"{method} is for --lam and --g alone, and takes no --{extra[0]}")
-        typed, known = given["kinetic"], read_parameters(read_settings(given["parameters"]))
-        if free_names(typed, known):
-            raise InputError(f"{method} does not apply to a --kinetic that varies; levels does")
-        kinetic = read_kinetic(1 if typed is None else typed, Constants(known)).shown
+        typed, units = scales_of(given), units_of(given)
+        known = read_parameters(read_settings(given["parameters"]))
+        inertia = Kinetic(typed[0], typed[1], typed[2], units, known)
+        if inertia.varies:
+            raise InputError(
+                f"{method} does not apply to a --{inertia.name} that varies; levels does"
+            )
+        kinetic = inertia.read(Formulas(known)).shown
         if not isinstance(kinetic, Fraction):
-            raise InputError(f"{method} needs a rational --kinetic")
-        stated = build_oscillator({**given, "kinetic": None}, method, [typed, *elsewhere])
+            other = ", which these units do not give; --units atomic does" * bool(
+                units and typed[1]
+            )
+            raise InputError(f"{method} needs a rational --kinetic = ħ²/2m{other}")
+        plain = {**given, **dict.fromkeys(("kinetic", *UNIT_OPTIONS))}
+        stated = build_oscillator(plain, method, [*typed, *elsewhere])
         geometry = stated.dim, stated.l, stated.gamma if stated.dim is None else None
         self.oscillator = Oscillator(stated.lam / kinetic, stated.g, stated.B / kinetic, *geometry)
-        self._kinetic = as_fmpq(kinetic)
+        self._kinetic, self._factor = as_fmpq(kinetic), result_factor(units).value
 
     def bounds(self, pair: Enclosure) -> Enclosure:
         low, high = interval_of(pair)
-        return Enclosure(low * self._kinetic, high * self._kinetic)
+        scale = self._factor * self._kinetic
+        return Enclosure(low * scale, high * scale)
 
     def series(self, compute: Callable[[int], list[Enclosure]], digits: int) -> list[Enclosure]:
         """Entry k times κ^(1 - k), from a function of the number of digits."""
-        if self._kinetic == 1:
+        if self._kinetic == self._factor == 1:
             return compute(digits)
         computed = cache(lambda bits: compute(bits * 302 // 1000 + 2))
 
         def bounds(k: int, bits: int) -> Interval:
-            scale: fmpq = self._kinetic ** (1 - k)
+            scale: fmpq = self._factor * self._kinetic ** (1 - k)
             low, high = interval_of(computed(bits)[k])
             return low * scale, high * scale
 

@@ -21,7 +21,8 @@ from nonpoly._output.console import progress, say
 from nonpoly._output.formats import Cell
 from nonpoly._output.mathematics import sympy_cell
 from nonpoly._problem.angular import ANGULAR_NAMES
-from nonpoly._problem.building import assumptions, build_problem, read_settings
+from nonpoly._problem.building import assumptions, build_problem, read_settings, units_of
+from nonpoly._problem.kinetic import HBAR_NAMES, unit_constants
 from nonpoly._series.perturbation import COUPLING_NAMES, perturbation_series
 
 _UNUSED_VALUE = "1/7"  # a problem needs one, and this is rarely a pole
@@ -35,7 +36,8 @@ def _parameter(named: str | None, given: dict[str, Any]) -> str:
     if given["potential"] is None:
         free = [name for name in ("lam", "g") if given[name] is None]
     else:
-        known = ("x", "r", *read_settings(given["parameters"]))
+        fixed = HBAR_NAMES if given["hbar"] else unit_constants(units_of(given))
+        known = ("x", "r", *read_settings(given["parameters"]), *fixed)
         free = [name for name in names_in(given["potential"], known) if name not in known]
         if given["l"] is not None and free[1:]:
             free = [name for name in free if name not in ANGULAR_NAMES]
@@ -167,4 +169,4 @@ def series(
     if form == "text":
         for remark in assumptions(given, problem):
             say(remark)
-    print_table(form, list(rows[0]), rows)
+    print_table(form, list(rows[0]), rows, [problem])

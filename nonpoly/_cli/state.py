@@ -108,6 +108,8 @@ def state(
         raise InputError("give only one of --at, --grid, --nodes and --mean")
     if derivative and (nodes or mean):
         raise InputError("--derivative is for points, and does not go with --nodes or --mean")
+    if given["energy_unit"] is not None:
+        raise InputError("--in is for energies, and state prints none; it works in --units")
     indices, digits = options.read_levels(n), digit_count(digits)
     choices = list(combinations(given, len(indices)))
     constants = [*(grid[:2] if grid else ()), *([] if at is None else parts_of(at))]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 import nonpoly
-from nonpoly._errors import InputError, PrecisionError, reading_warnings_to
+from nonpoly._errors import InputError, PrecisionError, reading_warnings_to, warn_of_reading
 from nonpoly._formulas.syntax.reading import Value, read_constant, read_parameters
 from nonpoly._numbers.inputs import exact
 from nonpoly._output.cells import problem_cells, settings_cell
@@ -20,8 +20,10 @@ from nonpoly._problem.building import (
     equation_of,
     read_settings,
     refuse_range,
+    units_of,
 )
-from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.constants import argument_for, as_typed, names_used
+from nonpoly._problem.kinetic import check_unit_texts
 from nonpoly._solver.choices import conditions_taken
 
 
@@ -43,7 +45,16 @@ def resolved(text: str, name: str, known: Mapping[str, Value]) -> str:
 
 def levels_below(problem: Problem, given: Mapping[str, Any], text: str, allow_long: bool) -> int:
     refuse_range(text, "below")
-    energy = resolved(text, "below", known_values(problem, given))
+    known, units = known_values(problem, given), units_of(given)
+    known = read_parameters(problem._fixed if isinstance(problem, Potential) else {}) | known
+    check_unit_texts(units, [text], [], known)
+    energy = resolved(text, "below", known)
+    if units and units.result != units.energy and energy != "0" and not names_used([text], known):
+        own, other = units.labels["energy"], units.labels["result"]
+        warn_of_reading(
+            f"--below {text:.30} is read in {own}, like every number of the problem, and not in "
+            f"{other}; to say so, give it a name with --set"
+        )
     with reading_warnings_to(None):
         return nonpoly.count_below(problem, energy, allow_long=allow_long)
 

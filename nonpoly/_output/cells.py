@@ -30,7 +30,8 @@ def _general_cells(problem: Potential | SturmLiouville, as_typed: bool) -> dict[
     if problem.parameters:
         cells["parameters"] = settings_cell(stated["parameters"])
     if isinstance(problem, Potential):
-        cells |= {"kinetic": str(argument_for(stated["kinetic"])), **_geometry_cells(problem)}
+        scales = [x for x in ("kinetic", "mass", "hbar", "units") if x in problem._typed]
+        cells |= {x: str(argument_for(stated[x])) for x in scales} | _geometry_cells(problem)
     for name in ("interval", "ends"):
         if pair := stated.get(name):
             first, second = (argument_for(entry) or "none" for entry in pair)

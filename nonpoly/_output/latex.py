@@ -35,6 +35,7 @@ _NAMES = {
     **{name: name for name in "gBlnmAE"},
     "lam": r"\lambda",
     "kinetic": r"\hbar^2/2m",
+    "hbar": r"\hbar",
 }
 
 

@@ -11,6 +11,7 @@ from nonpoly._formulas.syntax.reading import parse
 from nonpoly._output.formats import Cell
 from nonpoly._output.latex import Math
 from nonpoly._output.latex_formulas import latex_text
+from nonpoly._output.units import unit_latex
 
 Names = tuple[str, ...]
 
@@ -33,7 +34,8 @@ def _interval(text: str, known: Names) -> str:
 
 _COLUMNS = {
     **dict.fromkeys(("potential", "kinetic", "observable", "lam", "g", "B"), _formula),
-    **dict.fromkeys("pqw", _formula),
+    **dict.fromkeys(("p", "q", "w", "mass", "hbar"), _formula),
+    "units": lambda text, _: unit_latex(text),
     "parameters": _parameters,
     "interval": _interval,
 }

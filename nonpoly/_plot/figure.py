@@ -15,7 +15,14 @@ from nonpoly._plot.curves import Wave
 from nonpoly._plot.labels import INDENT, MATHTEXT, LabelColumn, SpacedTicks, tick_text
 from nonpoly._plot.rulers import Cut, Ruler
 from nonpoly._plot.scene import Scene
-from nonpoly._plot.wording import caption_of, energy_label, number_text, title_of, variable_of
+from nonpoly._plot.wording import (
+    caption_of,
+    energy_label,
+    number_text,
+    title_of,
+    unit_of,
+    variable_of,
+)
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
 _DASHES = ("-", "--", ":", "-.")
@@ -167,7 +174,7 @@ def draw(scene: Scene, axes: Axes) -> None:
         axes.locator_params(axis="x", nbins=4)  # far from 0 the numbers are long
     _draw_terrain(scene, axes, column, size)
     _draw_levels(scene, axes, column, size)
-    axes.set_xlabel(f"${variable_of(scene)}$", **MATHTEXT)
+    axes.set_xlabel(f"${variable_of(scene)}${unit_of(scene, 'length')}", **MATHTEXT)
     axes.set_ylabel(energy_label(scene), **MATHTEXT)
     room = max(axes.bbox.width * 72 / axes.figure.dpi - _LABEL_POINTS / 3, 10 * size)
     heading = title_of(scene, 1.1 * size, room)

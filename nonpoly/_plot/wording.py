@@ -17,6 +17,7 @@ from nonpoly._formulas.syntax.reading import parse
 from nonpoly._numbers.decimals import decimal_exponent, significant, ten_to
 from nonpoly._numbers.scales import from_float
 from nonpoly._output.latex_formulas import drawn_text
+from nonpoly._output.units import unit_labels, unit_latex
 from nonpoly._plot.curves import value_of
 from nonpoly._plot.rulers import Cut, Stretched
 from nonpoly._plot.scene import Scene
@@ -68,6 +69,12 @@ def variable_of(scene: Scene) -> str:
     return _latex(scene.terrain.statement.variable[:_LONGEST], is_name=True)
 
 
+def unit_of(scene: Scene, kind: str) -> str:
+    """To follow the name of an axis."""
+    label = unit_labels([scene.problem]).get(kind)
+    return f" (${unit_latex(label, is_drawn=True)}$)" if label else ""
+
+
 def _equation(name: str, shown: Any, known: Collection[str], size: float, room: float) -> str:
     """name = value, or name ∈ (a, b). What cannot be set in the room is cut short as plain text."""
     is_pair = isinstance(shown, tuple)
@@ -92,7 +99,8 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
     if isinstance(problem, General):
         yield from problem._typed["parameters"].items()
     if isinstance(problem, Potential):
-        yield "kappa", problem._typed["kinetic"]
+        names = {"kinetic": "kappa", "mass": "mass", "hbar": "hbar"}
+        yield from ((names[x], shown) for x, shown in problem._typed.items() if x in names)
     if problem.dim is None:
         yield "gamma", problem.gamma
     elif not isinstance(problem, SturmLiouville):
@@ -128,7 +136,7 @@ def energy_label(scene: Scene) -> str:
     centrifugal = (
         rf" + {factor}\gamma(\gamma + 1)/{{{variable}}}^2" if scene.terrain.barrier else ""
     )
-    return rf"$V{centrifugal}$, and $\psi_n$ on its level $E_n$"
+    return rf"$V{centrifugal}${unit_of(scene, 'result')}, and $\psi_n$ on its level $E_n$"
 
 
 def _wrapped(remark: str, size: float, room: float) -> str:
@@ -148,6 +156,8 @@ def _equation_remarks(scene: Scene) -> Iterator[str]:
     if equation := equation_of(scene.problem):
         latex = equation.latex.replace(r"(\hbar^2/2m)", r"\kappa")
         yield f"The equation is ${latex}$."
+    if isinstance(scene.problem, Potential) and scene.problem.units:
+        yield f"The problem is stated in ${unit_latex(scene.problem.units, is_drawn=True)}$."
     ends = ("left", statement.left), ("right", statement.right)
     for (side, rate), no_flux in zip(ends, statement.no_flux, strict=True):
         if rate is not None:

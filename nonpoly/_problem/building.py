@@ -24,14 +24,17 @@ from nonpoly._numbers.inputs import MINUS_SIGNS, exact
 from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, SturmLiouville
 from nonpoly._problem.constants import Constants, argument_for, names_used
 from nonpoly._problem.formulas import free_names
-from nonpoly._problem.kinetic import read_kinetic
+from nonpoly._problem.kinetic import check_unit_texts, read_kinetic
 from nonpoly._problem.statement import statement_of
+from nonpoly._units.system import Units, read_units
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")
 _GEOMETRY = ("dim", "l", "gamma")
 COUPLINGS = ("lam", "g", "B")
 COEFFICIENTS = {"p": "1", "q": "0", "w": "1"}  # with their defaults
-NOT_FOR_STURM = ("potential", "kinetic", "mass", "hbar", *COUPLINGS, *_GEOMETRY)
+UNIT_OPTIONS = ("mass", "hbar", "units", "energy_unit")
+NOT_FOR_STURM = ("potential", "kinetic", *UNIT_OPTIONS, *COUPLINGS, *_GEOMETRY)
+PROVEN_AS_GIVEN = "the digits are proven for the numbers as given and the constants of CODATA 2022"
 _OSCILLATOR = "B*r^2 + lam*r^2/(1 + g*r^2)"
 
 
@@ -51,9 +54,14 @@ def read_settings(settings: Mapping[str, Any] | Iterable[str] | None) -> dict[st
     return values
 
 
+def scales_of(given: Mapping[str, Any]) -> list[Any]:
+    """What was typed for κ."""
+    return [given.get(name) for name in ("kinetic", "mass", "hbar")]
+
+
 def constants_of(given: Mapping[str, Any]) -> list[Any]:
-    """What was typed for kinetic, interval and ends."""
-    return [given.get("kinetic"), *(given.get("interval") or ()), *(given.get("ends") or ())]
+    """What was typed for kinetic, mass, hbar, interval and ends."""
+    return [*scales_of(given), *(given.get("interval") or ()), *(given.get("ends") or ())]
 
 
 def refuse_range(text: object, name: str) -> None:
@@ -67,12 +75,29 @@ def _read_option(text: object, name: str, known: Mapping[str, Value]) -> Value:
     return read_constant(text, name, known)
 
 
+def units_of(given: Mapping[str, Any]) -> Units | None:
+    units, result = read_units(given.get("units")), given.get("energy_unit")
+    if result is None:
+        return units
+    if units is None:
+        raise InputError('--in needs the units of the problem, such as --units "eV nm m_e"')
+    return units.giving(result)
+
+
 def _general_arguments(given: Mapping[str, Any], known: Mapping[str, Value]) -> dict[str, Any]:
     """The arguments that only a Potential takes, where they are not its defaults."""
     general = {name: given[name] for name in ("interval", "ends") if given.get(name)}
+    stated = {"mass": given.get("mass"), "hbar": given.get("hbar"), "units": units_of(given)}
+    general |= (stated := {name: x for name, x in stated.items() if x is not None})
+    for name in ("mass", "hbar"):
+        refuse_range(given.get(name), name)
+    check_unit_texts(stated.get("units"), [given.get(x) for x in (*COUPLINGS, "gamma")], [], known)
     kinetic, constants = given.get("kinetic"), Constants(known)
     if kinetic is not None and (
-        free_names(kinetic, known) or read_kinetic(kinetic, constants).shown != 1 or constants.used
+        stated
+        or free_names(kinetic, known)
+        or read_kinetic(kinetic, constants).shown != 1
+        or constants.used
     ):
         general["kinetic"] = kinetic
     return general
@@ -133,7 +158,8 @@ def check_sturm_options(given: Mapping[str, Any]) -> None:
         formulas = (str(given.get(name) or "") for name in COEFFICIENTS)
         is_named = any(other[0] in names_in(formula) for formula in formulas)
         hint = f"; a parameter of theirs is given as --set {other[0]}=VALUE" * is_named
-        raise InputError(f"p, q and w state the whole equation, and take no {other[0]}{hint}")
+        name = "--in" if other[0] == "energy_unit" else other[0]
+        raise InputError(f"p, q and w state the whole equation, and take no {name}{hint}")
 
 
 def _from_coefficients(given: Mapping[str, Any], elsewhere: Iterable[object]) -> SturmLiouville:
@@ -242,5 +268,9 @@ def assumptions(given: Mapping[str, Any], problem: Problem) -> list[str]:
     remarks = [f"the equation is {found.text}" if (found := equation_of(problem)) else None]
     if not isinstance(problem, SturmLiouville):
         kinetic = "assumed kinetic κ = ħ²/2m = 1; for ħ = m = 1 pass --kinetic 1/2"
-        remarks += [kinetic * (given.get("kinetic") is None), _assumed_geometry(given, problem)]
+        if given.get("mass") is not None:
+            kinetic = "assumed ħ = 1; for another pass --hbar or --units"
+        is_stated = any(given.get(name) is not None for name in ("kinetic", "hbar", "units"))
+        remarks += [kinetic * (not is_stated), _assumed_geometry(given, problem)]
+        remarks.append(PROVEN_AS_GIVEN * (given.get("units") is not None))
     return [remark for remark in remarks if remark]

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from nonpoly._errors import InputError, quoted
-from nonpoly._formulas.exact.tree import ONE, Tree
+from nonpoly._formulas.exact.tree import ONE, Number
 from nonpoly._units import sizes
 from nonpoly._units.names import LENGTH, MASS, Unit, as_energy, read_unit, tidied
 from nonpoly._units.sizes import Size
@@ -62,9 +62,11 @@ def restored(stored: Stored) -> Units:
     return Units({kind: entry[0] for kind, entry in stored.items()}, **held)
 
 
-def result_factor(units: Units | None) -> Tree:
+def result_factor(units: Units | None) -> Number:
     """What takes an energy of the problem to the unit of its levels."""
-    return (units.energy / units.result).tree() if units else ONE
+    factor = (units.energy / units.result).tree() if units else ONE
+    assert isinstance(factor, Number)
+    return factor
 
 
 def _energy(unit: Unit) -> Unit | None:

@@ -1,0 +1,122 @@
+"""pint's Quantities as numbers in the units of a problem."""
+
+import sys
+from collections.abc import Collection, Iterable, Mapping
+from fractions import Fraction
+from itertools import product
+from typing import Any, NamedTuple
+
+from nonpoly._errors import InputError, quoted, warn_of_reading
+from nonpoly._formulas.exact.tree import Tree, multiply
+from nonpoly._formulas.syntax.reading import checked_text, listed, read_constant
+from nonpoly._units import sizes
+from nonpoly._units.dimensions import Powers, misfits
+from nonpoly._units.names import ENERGY, Dimension, Unit, product_of
+from nonpoly._units.sizes import Size
+from nonpoly._units.system import Units
+
+_MOST_UNCLEAR = 10
+# Wavenumbers are quoted per one of these, and never per ångström, nanometre or bohr.
+_OF_WAVENUMBERS = ("meter", "centimeter", "millimeter", "micrometer", "micron")
+_OF_HC = Dimension(1, 3, -2)
+_OF_H = Dimension(1, 2, -1)
+
+
+class _Reading(NamedTuple):
+    text: str
+    powers: Powers
+
+
+def is_quantity(value: object) -> bool:
+    """Of any registry, and without importing pint."""
+    return isinstance(value, getattr(sys.modules.get("pint"), "Quantity", ()))
+
+
+def _unit_of(quantity: Any) -> tuple[Unit, dict[str, int]]:
+    """By the names alone, so that the constants are ours whatever the registry holds."""
+    powers = dict(quantity.unit_items())
+    if any(k % 1 or abs(k) > 99 for k in powers.values()):
+        raise InputError("its units must have whole powers")
+    whole = {name: int(k) for name, k in powers.items()}
+    return product_of(whole.items()), whole
+
+
+def _in_units(size: Size, dimension: Dimension, units: Units) -> tuple[Size, Powers]:
+    """A temperature is kT, and the unit of charge is e."""
+    kg, m, s, charge, kelvin, _ = dimension
+    kg, m, s = kg + kelvin * ENERGY.kg, m + kelvin * ENERGY.m, s + kelvin * ENERGY.s - charge
+    size *= sizes.BOLTZMANN**kelvin / sizes.CHARGE**charge
+    powers = Powers(Fraction(-s, 2), Fraction(m + s), kg + Fraction(s, 2))
+    if (powers.length and not units.length) or (powers.mass and not units.mass):
+        raise InputError(f"it needs a unit of length and one of mass in {quoted(str(units))}")
+    length, mass = units.length or Size(), units.mass or Size()
+    time = length * (mass / units.energy).root()
+    return size / (mass**kg * length**m * time**s), powers
+
+
+def _readings(quantity: Any, units: Units) -> list[_Reading]:
+    """As it stands; and with hc or h, if it holds a wavenumber or a frequency."""
+    unit, names = _unit_of(quantity)
+    ways = [(Size(), Dimension())]
+    is_wavenumber = any(names.get(x, 0) < 0 for x in _OF_WAVENUMBERS) or any(
+        x.endswith("reciprocal_centimeter") for x in names
+    )
+    if is_wavenumber and not (unit.dimension.kg or unit.dimension.s or unit.dimension.K):
+        ways.append((sizes.PLANCK * sizes.LIGHT, _OF_HC))
+    elif any(x.endswith("hertz") and k == 1 for x, k in names.items()) and not unit.dimension.kg:
+        ways.append((sizes.PLANCK, _OF_H))
+    magnitude, found = read_constant(quantity.magnitude, "its magnitude").tree, []
+    for factor, more in ways:
+        dimension = Dimension(*map(sum, zip(unit.dimension, more, strict=True)))
+        try:
+            size, powers = _in_units(unit.size * factor, dimension, units)
+        except InputError:
+            if factor != Size() or not ways[1:]:
+                raise
+        else:
+            found.append(_Reading(checked_text(multiply(magnitude, size.tree())), powers))
+    return found
+
+
+def plain_values(
+    given: Mapping[str, Any],
+    units: Units | None,
+    formulas: Iterable[tuple[Tree, Powers]],
+    others: Mapping[str, Powers],
+    plain: Collection[str],
+) -> dict[str, str]:
+    """Each Quantity as a constant. `formulas` holds trees that use them, with what each must be.
+
+    `others` holds the constants of the units, and `plain` the parameters that are bare numbers.
+    """
+    if units is None:
+        raise InputError(
+            f'{next(iter(given)):.30} is a Quantity, and so the problem needs units, such as "eV nm m_e"'
+        )
+    readings, formulas = {}, list(formulas)
+    for name, quantity in given.items():
+        try:
+            readings[name] = _readings(quantity, units)
+        except InputError as cause:
+            raise InputError(f"the Quantity {name:.30}: {cause}") from None
+    unclear = [name for name, found in readings.items() if found[1:]]
+    tried = product(*readings.values()) if len(unclear) <= _MOST_UNCLEAR else ()
+    fitting, faults = [], set[str]()
+    for choice in (dict(zip(readings, each, strict=True)) for each in tried):
+        powers = {name: reading.powers for name, reading in choice.items()}
+        if not (found := misfits(formulas, powers, others, plain)).intersection(unclear):
+            fitting.append(choice)
+            faults = found
+    if len(fitting) != 1:
+        open_names = [x for x in unclear if len({choice[x] for choice in fitting}) != 1]
+        raise InputError(
+            f"{listed(open_names)} may be meant as an energy (hcν̃ or hν) or not, and the "
+            "dimensions of the formula do not tell; give a plain number in the problem's units"
+        )
+    if faults:
+        warn_of_reading(
+            f"the dimensions of {listed(sorted(faults))} do not fit the formula; each was taken as "
+            f"a number in {units}, and other units would give other levels. Mend its unit, or "
+            "give that plain number"
+        )
+    return {name: reading.text for name, reading in fitting[0].items()}
