@@ -59,7 +59,12 @@ def _claim_text(claim: Claimed) -> str:
 
 class Results:
     def __init__(
-        self, sheet: Sheet, layout: Layout, entries: list[Entry], with_difference: bool, has_units: bool
+        self,
+        sheet: Sheet,
+        layout: Layout,
+        entries: list[Entry],
+        with_difference: bool,
+        has_units: bool,
     ) -> None:
         self._sheet, self._entries = sheet, entries
         self.rows: dict[int, Cells] = {}

@@ -31,6 +31,11 @@ def is_sympy(value: object) -> bool:
     return basic is not None and isinstance(value, basic)
 
 
+def is_quantity(value: object) -> bool:
+    """Whether this is a Quantity of any of pint's registries, without importing pint."""
+    return isinstance(value, getattr(sys.modules.get("pint"), "Quantity", ()))
+
+
 def _not_a_number(name: str, value: object) -> InputError:
     return InputError(f"{name} must be {_FORMS}; got {quoted(value)}")
 

@@ -21,9 +21,8 @@ from nonpoly._formulas.syntax.tokens import tokenize
 from nonpoly._numbers.decimals import as_fraction
 from nonpoly._problem.constants import Constants, Stated, as_typed, names_used
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
-from nonpoly._units.system import Units
+from nonpoly._units.system import HBAR_NAMES, Units
 
-HBAR_NAMES = ("hbar", "ħ", "ℏ")
 _EXAMPLE = 'such as "eV nm m_e" or "cm^-1 angstrom Da"'
 
 

@@ -17,6 +17,7 @@ from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.general import General
 from nonpoly._problem.geometry import Geometry
 from nonpoly._problem.kinetic import Kinetic, check_unit_texts
+from nonpoly._problem.plain import plain_arguments
 from nonpoly._units.system import read_units, restored
 
 
@@ -85,11 +86,20 @@ class Potential(General):
         ends: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
+        system = read_units(units)
+        interval, ends = read_pairs(interval, ends)
+        formula, kinetic, mass, interval, parameters = plain_arguments(
+            system,
+            hbar,
+            potential=formula,
+            kinetic=kinetic,
+            mass=mass,
+            interval=interval,
+            parameters=parameters,
+        )
         if isinstance(formula, int | float | Fraction):
             formula = argument_for(reading.read_constant(formula, "potential").shown)
         reading.check_formula_type(formula, "potential")
-        system = read_units(units)
-        interval, ends = read_pairs(interval, ends)
         inertia = Kinetic(kinetic, mass, hbar, system, reading.read_parameters(parameters))
         known = values = inertia.known
         constants = inertia.constants

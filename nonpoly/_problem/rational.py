@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_poly
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.exact.ratio import OTHERWISE, Ratio, ratio_of
 from nonpoly._formulas.exact.tree import Name, X
-from nonpoly._formulas.syntax.reading import blaming, check_formula_type, parse
+from nonpoly._formulas.syntax.reading import as_formula, blaming, check_formula_type, parse
 from nonpoly._numbers.decimals import as_fmpq, as_fraction, exact_text
 from nonpoly._numbers.inputs import check_parameter_size
 from nonpoly._numbers.polynomials import isolate_positive_roots
@@ -18,6 +18,7 @@ from nonpoly._problem.geometry import Geometry
 
 def read_even_ratio(formula: object, name: str) -> Ratio:
     """P(x)/Q(x) with x = r², where the lowest coefficient of Q is 1."""
+    formula = as_formula(formula, name, (), is_anonymous=True)
     check_formula_type(formula, name)
     with blaming(name, formula):
         parsed = parse(formula)

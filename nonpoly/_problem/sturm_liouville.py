@@ -1,6 +1,6 @@
 """The general equation of second order."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,11 +16,10 @@ from nonpoly._problem.general import General
 _COORDINATES = (*"xyzrstuθφξτ", "theta", "phi", "xi", "tau")
 
 
-def _as_formula(given: object, name: str) -> object:
+def _as_formula(given: object, name: str, known: Collection[str]) -> object:
+    given = reading.as_formula(given, name, known)
     if isinstance(given, str) or is_sympy(given):
         return given
-    if callable(given):
-        reading.check_formula_type(given, name)
     return argument_for(reading.read_constant(given, name).shown)
 
 
@@ -59,8 +58,8 @@ class SturmLiouville(General):
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         super().__init__(1, None, None)
-        given = {name: _as_formula(x, name) for name, x in zip("pqw", (p, q, w), strict=True)}
         values = reading.read_parameters(parameters)
+        given = {k: _as_formula(x, k, values) for k, x in zip("pqw", (p, q, w), strict=True)}
         if interval is None:
             raise InputError('interval must be given, such as (0, "pi") or ("-inf", "inf")')
         interval, ends = read_pairs(interval, ends)

@@ -10,7 +10,7 @@ from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply, subtract
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
-from nonpoly._formulas.syntax.reading import listed, parse, read_formula
+from nonpoly._formulas.syntax.reading import as_formula, listed, parse, read_formula
 from nonpoly._problem import General, Oscillator, Problem
 from nonpoly._states.charted_regions import charted_regions
 from nonpoly._states.frame import Frame, are_equal
@@ -33,7 +33,11 @@ def _parameters(problem: Problem) -> dict[str, Any]:
 
 def read_weight(formula: object, problems: list[Problem], variables: set[str]) -> Tree:
     """A formula in r, x or the problems' own variable, which may hold their parameters."""
+    lengths = {p._units.length for p in problems if isinstance(p, General) and p._units}
+    if len(lengths - {None}) > 1:
+        raise InputError("the two states must have the same unit of length")
     first, second = map(_parameters, problems)
+    formula = as_formula(formula, "observable", second | first, is_anonymous=True)
     tree = read_formula(formula, "observable", second | first)
     if isinstance(formula, str) or not is_constant(tree):
         names = parse(formula, second | first).names

@@ -10,6 +10,7 @@ from nonpoly._formulas.exact.tree import Call, Choice, Name, Number, Power, Prod
 from nonpoly._formulas.syntax.binding import bind
 from nonpoly._formulas.syntax.calls import DELTAS
 from nonpoly._numbers.decimals import as_fraction
+from nonpoly._units.system import HBAR_NAMES
 
 
 class Powers(NamedTuple):
@@ -22,19 +23,32 @@ class Powers(NamedTuple):
 
 
 PURE = Powers()
-OF_ENERGY, OF_LENGTH = Powers(energy=Fraction(1)), Powers(length=Fraction(1))
-OF_MASS = Powers(mass=Fraction(1))
-OF_HBAR = Powers(Fraction(1, 2), Fraction(1), Fraction(1, 2))
-OF_COULOMB, OF_KINETIC = Powers(Fraction(1), Fraction(1)), Powers(Fraction(1), Fraction(2))
+_DOUBLED = {
+    "potential": (2, 0, 0),
+    "kinetic": (2, 4, 0),
+    "mass": (0, 0, 2),
+    "interval": (0, 2, 0),
+    "coulomb": (2, 2, 0),
+    "hbar": (1, 2, 1),
+}
+
+
+def dimension_of(role: str, has_length: bool) -> Powers:
+    """With no unit of length the variable is a pure number, such as an angle."""
+    energy, length, mass = (Fraction(k, 2) for k in _DOUBLED[role])
+    return Powers(energy, length * has_length, mass)
 
 
 class _Walk:
     """None is a dimension that is not known. Only a part that holds a Quantity can be at fault."""
 
     def __init__(
-        self, quantities: Mapping[str, Powers], others: Mapping[str, Powers], plain: Collection[str]
+        self, quantities: Mapping[str, Powers], plain: Collection[str], has_length: bool
     ) -> None:
         self._quantities = quantities
+        self._variable = dimension_of("interval", has_length)
+        others = {name: dimension_of("hbar", has_length) for name in HBAR_NAMES}
+        others["coulomb"] = dimension_of("coulomb", has_length)
         self._names = {**others, **dict.fromkeys(plain), **quantities}
         self.faults: set[str] = set()
 
@@ -63,7 +77,7 @@ class _Walk:
     def of(self, tree: Tree) -> Powers | None:
         match tree:
             case Name(text):
-                return self._names.get(text, OF_LENGTH)
+                return self._names.get(text, self._variable)
             case Sum(terms):
                 return self._alike(terms)
             case Choice(test, above, below):
@@ -72,10 +86,20 @@ class _Walk:
             case Product(factors):
                 parts = [x for x in map(self.of, factors) if x is not None]
                 is_known = len(parts) == len(factors)
-                return Powers(*map(sum, zip(*parts, strict=True))) if is_known else None
+                return (
+                    Powers(*(sum(x, Fraction()) for x in zip(*parts, strict=True)))
+                    if is_known
+                    else None
+                )
             case Power(base, exponent):
                 inner, power = self.of(base), _value(exponent)
-                return inner if inner in (None, PURE) else None if power is None else inner.times(power)
+                return (
+                    inner
+                    if inner in (None, PURE)
+                    else None
+                    if power is None
+                    else inner.times(power)
+                )
             case Call(function, argument) if function in ("abs", "step", "sign", *DELTAS):
                 inner = self.of(argument)
                 if function in DELTAS:
@@ -95,13 +119,13 @@ def _value(exponent: Tree) -> Fraction | None:
 
 
 def misfits(
-    formulas: Iterable[tuple[Tree, Powers]],
+    formulas: Iterable[tuple[str, Tree]],
     quantities: Mapping[str, Powers],
-    others: Mapping[str, Powers],
     plain: Collection[str],
+    has_length: bool,
 ) -> set[str]:
     """The Quantities in each part that has the wrong dimension. Any other name is the variable."""
-    walk = _Walk(quantities, others, plain)
-    for tree, wanted in formulas:
-        walk.require(tree, wanted)
+    walk = _Walk(quantities, plain, has_length)
+    for role, tree in formulas:
+        walk.require(tree, dimension_of(role, has_length))
     return walk.faults

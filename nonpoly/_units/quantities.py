@@ -1,16 +1,15 @@
 """pint's Quantities as numbers in the units of a problem."""
 
-import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
-from nonpoly._formulas.exact.tree import Tree, multiply
+from nonpoly._formulas.exact.tree import PI, Tree, multiply, nodes
 from nonpoly._formulas.syntax.reading import checked_text, listed, read_constant
 from nonpoly._units import sizes
-from nonpoly._units.dimensions import Powers, misfits
+from nonpoly._units.dimensions import Powers, dimension_of, misfits
 from nonpoly._units.names import ENERGY, Dimension, Unit, product_of
 from nonpoly._units.sizes import Size
 from nonpoly._units.system import Units
@@ -18,6 +17,12 @@ from nonpoly._units.system import Units
 _MOST_UNCLEAR = 10
 # Wavenumbers are quoted per one of these, and never per ångström, nanometre or bohr.
 _OF_WAVENUMBERS = ("meter", "centimeter", "millimeter", "micrometer", "micron")
+_KINDS = {
+    "potential": "an energy",
+    "kinetic": "an energy times a length squared",
+    "mass": "a mass",
+    "interval": "a length",
+}
 _OF_HC = Dimension(1, 3, -2)
 _OF_H = Dimension(1, 2, -1)
 
@@ -25,11 +30,7 @@ _OF_H = Dimension(1, 2, -1)
 class _Reading(NamedTuple):
     text: str
     powers: Powers
-
-
-def is_quantity(value: object) -> bool:
-    """Of any registry, and without importing pint."""
-    return isinstance(value, getattr(sys.modules.get("pint"), "Quantity", ()))
+    is_rate: bool  # a number of hertz, taken per second
 
 
 def _unit_of(quantity: Any) -> tuple[Unit, dict[str, int]]:
@@ -74,37 +75,48 @@ def _readings(quantity: Any, units: Units) -> list[_Reading]:
             if factor != Size() or not ways[1:]:
                 raise
         else:
-            found.append(_Reading(checked_text(multiply(magnitude, size.tree())), powers))
+            is_rate = factor == Size() and any(x.endswith("hertz") for x in names)
+            found.append(_Reading(checked_text(multiply(magnitude, size.tree())), powers, is_rate))
     return found
 
 
-def plain_values(
-    given: Mapping[str, Any],
-    units: Units | None,
-    formulas: Iterable[tuple[Tree, Powers]],
-    others: Mapping[str, Powers],
-    plain: Collection[str],
-) -> dict[str, str]:
-    """Each Quantity as a constant. `formulas` holds trees that use them, with what each must be.
-
-    `others` holds the constants of the units, and `plain` the parameters that are bare numbers.
-    """
+def _read(quantity: Any, name: str, units: Units | None) -> list[_Reading]:
     if units is None:
         raise InputError(
-            f'{next(iter(given)):.30} is a Quantity, and so the problem needs units, such as "eV nm m_e"'
+            f'{name:.30} is a Quantity, so the problem needs units, such as "eV nm m_e"'
         )
-    readings, formulas = {}, list(formulas)
-    for name, quantity in given.items():
-        try:
-            readings[name] = _readings(quantity, units)
-        except InputError as cause:
-            raise InputError(f"the Quantity {name:.30}: {cause}") from None
+    try:
+        return _readings(quantity, units)
+    except InputError as cause:
+        raise InputError(f"the Quantity {name:.30}: {cause}") from None
+
+
+def plain_constant(quantity: Any, name: str, role: str, units: Units | None) -> str:
+    """For one that is the whole of an argument, and so must have its dimension."""
+    for reading in _read(quantity, name, units):
+        if reading.powers == dimension_of(role, bool(units and units.length)):
+            return reading.text
+    raise InputError(
+        f"the Quantity {name:.30} must be {_KINDS[role]}; got {quoted(str(quantity.units))}"
+    )
+
+
+def plain_parameters(
+    given: Mapping[str, Any],
+    units: Units | None,
+    formulas: Sequence[tuple[str, Tree]],
+    plain: Collection[str],
+) -> dict[str, str]:
+    """Each as a constant. `formulas` holds the role and the tree of each argument that may use
+    them, and `plain` the names of bare numbers."""
+    readings = {name: _read(quantity, name, units) for name, quantity in given.items()}
+    has_length = bool(units and units.length)
     unclear = [name for name, found in readings.items() if found[1:]]
     tried = product(*readings.values()) if len(unclear) <= _MOST_UNCLEAR else ()
     fitting, faults = [], set[str]()
     for choice in (dict(zip(readings, each, strict=True)) for each in tried):
         powers = {name: reading.powers for name, reading in choice.items()}
-        if not (found := misfits(formulas, powers, others, plain)).intersection(unclear):
+        if not (found := misfits(formulas, powers, plain, has_length)).intersection(unclear):
             fitting.append(choice)
             faults = found
     if len(fitting) != 1:
@@ -118,5 +130,11 @@ def plain_values(
             f"the dimensions of {listed(sorted(faults))} do not fit the formula; each was taken as "
             f"a number in {units}, and other units would give other levels. Mend its unit, or "
             "give that plain number"
+        )
+    rates = [name for name, reading in fitting[0].items() if reading.is_rate]
+    if rates and not any(PI in nodes(tree) for _, tree in formulas):
+        warn_of_reading(
+            f"{listed(rates)} is taken per second as it stands, but a frequency in hertz may stand "
+            "for 2π times as much; write 2*pi in the formula for that, or else give it in rad/s"
         )
     return {name: reading.text for name, reading in fitting[0].items()}

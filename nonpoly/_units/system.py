@@ -12,6 +12,7 @@ from nonpoly._units import sizes
 from nonpoly._units.names import LENGTH, MASS, Unit, as_energy, read_unit, tidied
 from nonpoly._units.sizes import Size
 
+HBAR_NAMES = ("hbar", "ħ", "ℏ")
 _KINDS = ["energy", "length", "mass", "result"]
 _SYSTEMS = {"atomic": "hartree bohr m_e", "si": "J m kg"}
 _FORM = (

@@ -1,7 +1,6 @@
 """A Python function as the text of a formula. It is called once, on symbols, and never sampled."""
 
 import inspect
-import math
 import sys
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
@@ -22,10 +21,9 @@ from nonpoly._formulas.exact.tree import (
     children,
     nodes,
     number,
-    with_children,
 )
 from nonpoly._formulas.syntax import calls
-from nonpoly._formulas.syntax.from_sympy import from_sympy
+from nonpoly._formulas.syntax.from_sympy import from_sympy, symbol_name
 from nonpoly._formulas.syntax.reading import SETTING, checked_text, is_foreign, listed
 from nonpoly._formulas.syntax.tokens import check_name
 from nonpoly._numbers.decimals import exact_text
@@ -39,10 +37,11 @@ _TRUTH = (
     "it asks whether a condition holds, but is called on a symbol; write numpy.where(x < 0, a, b) "
     "for if, & and | for and and or, (a < x) & (x < b) for a < x < b, and numpy.maximum for max"
 )
+_EQUALITY = "== and != hold at single points; write < or >, or leave it out"
 # Few people type so many digits, and few rounded results have fewer.
 _LONG, _LONG_SINGLE = 13, 6
+_OF_UNITS = ("hbar", "ħ", "coulomb")
 _ROUNDED = 3  # are named in the warning
-_PLACEHOLDER = "_traced"
 
 
 def _joined(kind: type[Sum] | type[Product], a: Tree, b: Tree) -> Tree:
@@ -61,10 +60,6 @@ def _added(a: Tree, b: Tree) -> Tree:
 
 def _logarithm(base: int, u: Tree) -> Tree:
     return calls.quotient(Call("log", u), Call("log", number(base)))
-
-
-def _same(u: Tree) -> Tree:
-    return u
 
 
 # By numpy's names, beside the functions that a text may hold.
@@ -86,7 +81,8 @@ _OPERATIONS: dict[str, Callable[..., Tree]] = {
     "zeros_like": lambda _: ZERO,
     "ones_like": lambda _: ONE,
     "full_like": lambda _, value: value,
-    "positive": _same,
+    "positive": lambda u: u,
+    "heaviside": lambda u, _: Product((ONE, Call("step", u))),  # a number, and no condition
     **dict.fromkeys(("greater", "greater_equal"), calls.greater),
     **dict.fromkeys(("less", "less_equal"), lambda a, b: calls.greater(b, a)),
     **dict.fromkeys(("logical_and", "bitwise_and"), lambda *both: calls.all_of(both)),
@@ -96,12 +92,12 @@ _OPERATIONS: dict[str, Callable[..., Tree]] = {
 
 
 class _Trace:
-    """One call of a function: the floats that it used, and what was handed to sympy."""
+    """One call of a function, and the long floats that it used."""
 
-    def __init__(self, names: Collection[str]) -> None:
-        self.names = names
+    def __init__(self, variable: str, known: Collection[str]) -> None:
+        self.variable, self.known = variable, known
         self.rounded: dict[str, None] = {}
-        self.lent: dict[Tree, Tree] = {}
+        self.uses_sympy = False
         self.refusal: InputError | None = None  # it stands even if the function catches it
 
     def refuse(self, message: str) -> NoReturn:
@@ -117,21 +113,22 @@ class _Trace:
                 self.rounded[exact_text(abs(exact))] = None
         return Number(exact)
 
-    def _returned(self, tree: Tree) -> Tree:
-        if tree in self.lent:
-            return self.lent[tree]
-        if isinstance(tree, Name) and tree.text not in self.names:
-            self.refuse(f"the sympy symbol {tree.text:.30} is neither its argument nor a parameter")
-        return with_children(tree, [*map(self._returned, children(tree))])
+    def _returned(self, expression: Any) -> Tree:
+        from nonpoly._formulas.syntax.to_sympy import symbol
+
+        tree = from_sympy(expression)
+        for each in expression.free_symbols:
+            if each != symbol(self.variable) and symbol_name(each) not in self.known:
+                self.refuse(f"the sympy symbol {each!s:.30} is not its argument, nor a parameter")
+        for each in expression.atoms(sys.modules["sympy"].Float):
+            self._number(each)
+        return tree
 
     def tree(self, value: Any) -> Tree:
         if isinstance(value, _Symbol):
             return value.tree
         if is_sympy(value):
-            tree = self._returned(from_sympy(value))
-            for each in value.atoms(sys.modules["sympy"].Float):
-                self._number(each)
-            return tree
+            return self._returned(value)
         if type(value).__name__ == "ndarray" and value.ndim == 0:
             value = value[()]
         if isinstance(value, str) or value is None:
@@ -178,7 +175,7 @@ class _Symbol:
     __or__ = __ror__ = _operator("logical_or")
     __invert__ = _operator("logical_not")
     __bool__ = _refusal(_TRUTH)
-    __eq__ = __ne__ = _refusal("== and != hold at single points; write < or >, or leave it out")
+    __ne__ = _refusal(_EQUALITY)
     __xor__ = __rxor__ = _refusal("^ is not a power in Python; write **")
     __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refusal(_NUMBERS)
     __floor__ = __ceil__ = __trunc__ = _refusal(_NUMBERS)
@@ -186,6 +183,11 @@ class _Symbol:
         "it takes its variable for an array; write numpy.where(x < 0, a, b) for a mask"
     )
     _op_priority = 100  # sympy leaves an operation to the methods above
+
+    def __eq__(self, other: object) -> bool:
+        if not sys._getframe(1).f_globals.get("__name__", "").startswith("sympy."):
+            self.trace.refuse(_EQUALITY)
+        return self is other  # Piecewise asks whether a condition is the object True.
 
     def __array_ufunc__(self, ufunc: Any, method: str, *operands: Any, **options: Any) -> Any:
         if method != "__call__" or options:
@@ -195,21 +197,16 @@ class _Symbol:
     def __array_function__(self, function: Any, _: Any, operands: Any, options: Any) -> Any:
         name = function.__name__
         if name == "polyval" and function.__module__ == "numpy" and not options:
-            return reduce(lambda total, c: total * operands[1] + c, operands[0], 0)
+            return reduce(lambda total, c: total * operands[1] + c, operands[0])
         if options or name not in ("where", *_OPERATIONS):
             self.trace.refuse(f"numpy.{name}{' with options' * bool(options)} is not supported")
         return self.trace.apply(name, operands)
 
     def _sympy_(self) -> Any:
-        """A fresh symbol, so that sympy can neither round nor rewrite what it stands for."""
-        import sympy
+        from nonpoly._formulas.syntax.to_sympy import to_sympy
 
-        name = f"{_PLACEHOLDER}{len(self.trace.lent)}"
-        if not calls.is_condition(self.tree):
-            self.trace.lent[Name(name)] = self.tree
-            return sympy.Symbol(name, real=True)
-        self.trace.lent[Name(name)] = calls.where(self.tree, ONE, calls.minus(ONE))
-        return sympy.Symbol(name, real=True) > 0
+        self.trace.uses_sympy = True
+        return to_sympy(calls.check_extent(self.tree))
 
 
 def _variable_name(argument: str) -> str:
@@ -219,7 +216,9 @@ def _variable_name(argument: str) -> str:
     return "x"
 
 
-def _arguments(function: Any, known: Collection[str]) -> tuple[list[str], list[str], str]:
+def _arguments(
+    function: Any, known: Collection[str], is_anonymous: bool
+) -> tuple[list[str], list[str], str]:
     """The names to pass by position and by keyword, and which of them is the variable."""
     try:
         listing = [*inspect.signature(function).parameters.values()]
@@ -238,16 +237,26 @@ def _arguments(function: Any, known: Collection[str]) -> tuple[list[str], list[s
             f"a default, or a value in {SETTING}"
         )
     passed = [x for x in named if x.name in (*free, *known)]
-    by_place = [x.name for x, own in zip(passed, named, strict=False) if x is own and x.kind != x.KEYWORD_ONLY]
+    for each in passed:  # The caller did not give these values, and may not know of them.
+        if each.default is not each.empty and (is_anonymous or each.name in _OF_UNITS):
+            raise InputError(
+                f"{each.name:.30} has a default, and a value in the problem too; drop the default, "
+                "or rename the argument"
+            )
+    by_place = [
+        x.name
+        for x, own in zip(passed, named, strict=False)
+        if x is own and x.kind != x.KEYWORD_ONLY
+    ]
     return by_place, [x.name for x in passed[len(by_place) :]], free[0]
 
 
 def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[str, list[str]]:
-    by_place, by_keyword, argument = _arguments(function, known)
+    by_place, by_keyword, argument = _arguments(function, known, is_anonymous)
     variable = "x" if is_anonymous and argument != "r" else _variable_name(argument)
     if variable in known:
         raise InputError(f"its variable is taken to be {variable}, which is a parameter too")
-    trace = _Trace({variable, *known})
+    trace = _Trace(variable, known)
     symbols = {
         name: _Symbol(trace, Name(variable if name == argument else name))
         for name in (*by_place, *by_keyword)
@@ -256,7 +265,7 @@ def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[
         result = function(*map(symbols.get, by_place), **{x: symbols[x] for x in by_keyword})
     except Exception as cause:
         if not trace.refusal:
-            mixed = "; numpy's functions cannot take what sympy's return" * bool(trace.lent)
+            mixed = "; numpy's functions cannot take what sympy's return" * trace.uses_sympy
             raise InputError(
                 f"called on a symbol, it raised {type(cause).__name__}: {cause!s:.200}. Build it "
                 f"from arithmetic, numpy's or sympy's functions and numpy.where{mixed}"
@@ -272,21 +281,18 @@ def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[
 
 def _doubt(rounded: list[str]) -> str:
     shown = listed([text[:30] for text in rounded[:_ROUNDED]] + ["more"] * bool(rounded[_ROUNDED:]))
-    is_pi = any(math.isclose(float(x), math.pi) for x in rounded if "/" not in x)
     return (
         f"took the float{'s' * bool(rounded[1:])} {shown} as exactly those digits, though Python "
-        f"may have rounded {'π' if is_pi else 'a constant'} to them. For an exact constant write "
-        'sympy.pi, sympy.sqrt(2) or Fraction(1, 3); for the digits, Fraction("...")'
+        "may have rounded a constant such as π or 1/3. For the constant write sympy.pi, "
+        'sympy.sqrt(2) or Fraction(1, 3); for the digits, Fraction("...")'
     )
 
 
-def as_formula(given: object, name: str, known: Collection[str], is_anonymous: bool = False) -> Any:
-    """The text of a function; anything else as it is.
+def function_text(given: object, name: str, known: Collection[str], is_anonymous: bool) -> str:
+    """Its arguments that are `known` stay parameters.
 
-    Its arguments that are `known` stay parameters. With `is_anonymous` the variable is x or r.
+    With `is_anonymous` the variable is called x or r, and the caller has not named the parameters.
     """
-    if not callable(given) or is_sympy(given):
-        return given
     subject = f"{name}, a Python function"
     try:
         text, rounded = _traced(given, known, is_anonymous)

@@ -32,6 +32,10 @@ _doubts: ContextVar[list[str] | None] = ContextVar("doubts", default=None)
 SETTING = "parameters= (--set NAME=VALUE on the command line)"
 
 
+class _Written(str):
+    """A text that we wrote, and that so has one meaning."""
+
+
 class Parsed(NamedTuple):
     tree: Tree  # in the order typed, with every name still a Name
     names: tuple[str, ...]
@@ -70,6 +74,15 @@ def _raise_doubts(*messages: str) -> None:
         doubts += messages
 
 
+def as_formula(given: object, name: str, known: Collection[str], is_anonymous: bool = False) -> Any:
+    """The text of a Python function, and anything else as it is."""
+    if not callable(given) or is_sympy(given):
+        return given
+    from nonpoly._formulas.syntax.from_python import function_text
+
+    return _Written(function_text(given, name, known, is_anonymous))
+
+
 def check_formula_type(formula: object, name: str) -> None:
     if not isinstance(formula, str) and not is_sympy(formula):
         raise InputError(
@@ -90,14 +103,15 @@ def parse(formula: object, known: Collection[str] = (), lone_e: bool = False) ->
     declared: tuple[str, ...] = ()
     if isinstance(formula, str):
         tree, declared, doubts = _parsed_text(formula, frozenset(known), lone_e)
-        _raise_doubts(*doubts)
+        _raise_doubts(*([] if isinstance(formula, _Written) else doubts))
     else:
         tree = from_sympy(formula)
     names = (node.text for node in nodes(check_extent(tree)) if isinstance(node, Name))
     called = {node.function for node in nodes(tree) if isinstance(node, Call)}
     if shared := called.intersection(known):  # Its text would read back as a product.
         raise InputError(f"{listed(shared)} is both a function and a parameter; rename that")
-    return Parsed(tree, tuple(dict.fromkeys(names)), declared, isinstance(formula, str))
+    is_typed = isinstance(formula, str) and not isinstance(formula, _Written)
+    return Parsed(tree, tuple(dict.fromkeys(names)), declared, is_typed)
 
 
 def names_in(text: str, known: Collection[str] = ()) -> tuple[str, ...]:
