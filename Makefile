@@ -38,6 +38,7 @@ soak: $(VENV)/.extra-test
 	NONPOLY_SOAK=1000 $(BIN)/pytest -n auto -q tests/solver/test_sturm_liouville.py
 	NONPOLY_SOAK=10 $(BIN)/pytest -n auto -q tests/batch/test_batch_writers.py
 	NONPOLY_SOAK=2000 $(BIN)/pytest -n auto -q tests/formulas/test_languages.py
+	NONPOLY_SOAK=300 $(BIN)/pytest -n auto -q tests/units/test_units.py
 
 clean:
 	rm -rf $(VENV) .venv-oldest build nonpoly.egg-info

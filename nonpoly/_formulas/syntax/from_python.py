@@ -184,6 +184,15 @@ class _Symbol:
     )
     _op_priority = 100  # sympy leaves an operation to the methods above
 
+    @property  # type: ignore[misc]
+    def __class__(self) -> Any:
+        """Piecewise asks a condition for its class, and calls `has`, before it converts it."""
+        logic = sys.modules.get("sympy.logic.boolalg")
+        return logic.Boolean if logic and calls.is_condition(self.tree) else _Symbol
+
+    def has(self, _: object) -> bool:
+        return False
+
     def __eq__(self, other: object) -> bool:
         if not sys._getframe(1).f_globals.get("__name__", "").startswith("sympy."):
             self.trace.refuse(_EQUALITY)
