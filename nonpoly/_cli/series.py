@@ -37,7 +37,7 @@ def _parameter(named: str | None, given: dict[str, Any]) -> str:
     if given["potential"] is None:
         free = [name for name in ("lam", "g") if given[name] is None]
     else:
-        fixed = HBAR_NAMES if given["hbar"] else unit_constants(units_of(given))
+        fixed = HBAR_NAMES if given.get("hbar") else unit_constants(units_of(given))
         known = ("x", "r", *read_settings(given["parameters"]), *fixed)
         free = [name for name in names_in(given["potential"], known) if name not in known]
         if given["l"] is not None and free[1:]:
