@@ -1,10 +1,11 @@
 """The general equation of second order."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from nonpoly._errors import InputError, reading_warnings_to
+from nonpoly._formulas.curves.curve import as_curve
 from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import SETTING, listed
 from nonpoly._numbers.inputs import is_sympy
@@ -15,11 +16,10 @@ from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
 
 
-def _as_formula(given: object, name: str) -> object:
-    if isinstance(given, str) or is_sympy(given):
+def _as_formula(given: object, name: str, known: Collection[str]) -> object:
+    given = reading.as_formula(given, name, known)
+    if isinstance(given, str) or is_sympy(given) or as_curve(given):
         return given
-    if callable(given):
-        reading.check_formula_type(given, name)
     return argument_for(reading.read_constant(given, name).shown)
 
 
@@ -58,11 +58,10 @@ class SturmLiouville(General):
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         super().__init__(1, None, None)
-        (p, q, w), parameters, interval = with_curves_named(
-            {"p": p, "q": q, "w": w}, parameters, interval
-        )
-        given = {name: _as_formula(x, name) for name, x in zip("pqw", (p, q, w), strict=True)}
         values = reading.read_parameters(parameters)
+        given = {k: _as_formula(x, k, values) for k, x in zip("pqw", (p, q, w), strict=True)}
+        named, parameters, interval = with_curves_named(given, parameters, interval)
+        given, values = dict(zip(given, named, strict=True)), reading.read_parameters(parameters)
         if interval is None:
             raise InputError('interval must be given, such as (0, "pi") or ("-inf", "inf")')
         interval, ends = read_pairs(interval, ends)

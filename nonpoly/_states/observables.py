@@ -12,12 +12,13 @@ from nonpoly._formulas.exact.pieces import pieces
 from nonpoly._formulas.exact.tree import ZERO, Tree, X, is_constant, multiply, subtract
 from nonpoly._formulas.ranges.bounds import defined_between
 from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._formulas.syntax.calls import CurveName
 from nonpoly._formulas.syntax.reading import (
     WithSettings,
+    as_formula,
     listed,
     parse,
     read_formula,
-    read_parameters,
 )
 from nonpoly._problem import General, Oscillator, Problem
 from nonpoly._states.charted_regions import charted_regions
@@ -41,11 +42,16 @@ def _parameters(problem: Problem) -> dict[str, Any]:
 
 def read_weight(formula: object, problems: list[Problem], variables: set[str]) -> Tree:
     """A formula in r, x or the problems' own variable, which may hold their parameters."""
+    lengths = {p._units.length for p in problems if isinstance(p, General) and p._units}
+    if len(lengths - {None}) > 1:
+        raise InputError("the two states must have the same unit of length")
     own = dict(formula.settings) if isinstance(formula, WithSettings) else {}
     first, second = (own | _parameters(problem) for problem in problems)
+    known = [CurveName(name) if as_curve(x) else name for name, x in (second | first).items()]
+    formula = as_formula(formula, "observable", known, is_anonymous=True)
     tree = read_formula(formula, "observable", second | first)
     if isinstance(formula, str) or not (is_constant(tree) or as_curve(formula)):
-        names = parse(formula, read_parameters(second | first)).names
+        names = parse(formula, known).names
         if unclear := [n for n in names if n in first and first[n] != second.get(n, first[n])]:
             raise InputError(
                 f"observable {quoted(formula)}: the two problems give {listed(unclear)} different "
