@@ -18,7 +18,7 @@ _NAMES = {"potential": "U", "kinetic": "K", "mass": "M", "p": "P", "q": "Q", "w"
 class Restated(NamedTuple):
     formulas: list[object]
     parameters: Mapping[Any, object] | None
-    interval: object
+    interval: Any
 
 
 def _variable(free: Mapping[str, Collection[str]], is_radial: bool) -> str:

@@ -8,7 +8,7 @@ from nonpoly._errors import InputError
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.tree import Call, Choice, Name, Number, Power, Product, Sum, Tree
 from nonpoly._formulas.syntax.binding import bind
-from nonpoly._formulas.syntax.calls import DELTAS
+from nonpoly._formulas.syntax.calls import DELTAS, CurveName
 from nonpoly._numbers.decimals import as_fraction
 from nonpoly._units.system import HBAR_NAMES
 
@@ -105,6 +105,9 @@ class _Walk:
                 if function in DELTAS:
                     return inner and inner.times(-1)
                 return inner if function == "abs" else PURE
+            case Call(CurveName(), argument):  # its points are bare numbers
+                self.of(argument)
+                return None
             case Call(_, argument):
                 self.require(argument, PURE)
         return PURE

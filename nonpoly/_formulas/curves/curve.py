@@ -169,13 +169,11 @@ def as_curve(given: object) -> Curve | None:
     """None for what is no curve. scipy is never imported."""
     if isinstance(given, Curve | Labelled):
         return given if isinstance(given, Curve) else given.curve
-    if not type(given).__module__.startswith("scipy.interpolate") and not isinstance(
-        given, getattr(sys.modules.get("scipy.interpolate"), "PPoly", ())
-    ):
-        return None
-    if not isinstance(given, sys.modules["scipy.interpolate"].PPoly):
+    if isinstance(given, getattr(sys.modules.get("scipy.interpolate"), "PPoly", ())):
+        return _from_ppoly(given)
+    if str(type(given).__module__).startswith("scipy.interpolate"):
         raise InputError(
             f"of scipy's interpolants only a PPoly is read, such as a CubicSpline; got "
             f"{type(given).__name__}. Use PPoly.from_spline, or nonpoly.Curve(x, y)"
         )
-    return _from_ppoly(given)
+    return None
