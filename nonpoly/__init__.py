@@ -31,6 +31,7 @@ from nonpoly._problem import (  # noqa: F401
     _restore_potential,
     _restore_sturm_liouville,
 )
+from nonpoly._solver.bands import bands
 from nonpoly._solver.counting import count_below
 from nonpoly._solver.levels import eigenvalue, eigenvalues
 
@@ -50,6 +51,7 @@ __all__ = [
     "ReadingWarning",
     "SturmLiouville",
     "VariationalBound",
+    "bands",
     "continued_fraction",
     "count_below",
     "eigenstate",

@@ -8,6 +8,7 @@ from nonpoly._numbers.inputs import exact
 from nonpoly._output.formats import Cell
 from nonpoly._problem import General, Oscillator, Potential, Problem, SturmLiouville
 from nonpoly._problem.constants import argument_for
+from nonpoly._problem.domain import PERIODIC
 
 RESULT_COLUMNS = ("energy", "lower", "upper")
 
@@ -32,9 +33,11 @@ def _general_cells(problem: Potential | SturmLiouville, as_typed: bool) -> dict[
     if isinstance(problem, Potential):
         cells |= {"kinetic": str(argument_for(stated["kinetic"])), **_geometry_cells(problem)}
     for name in ("interval", "ends"):
-        if pair := stated.get(name):
+        if isinstance(pair := stated.get(name), tuple):
             first, second = (argument_for(entry) or "none" for entry in pair)
             cells[name] = f"({first}, {second})"
+    if problem.phase is not None:
+        cells |= {"ends": PERIODIC, "phase": str(argument_for(stated["phase"]))}
     return cells
 
 

@@ -62,7 +62,7 @@ def half_line_level(problem: Problem, n: int) -> tuple[fmpq, int]:
 def input_bits(problem: Problem) -> int:
     """The length of the longest number that defines the problem."""
     if isinstance(problem, General):
-        formulas = problem._regular, problem._kinetic, problem._weight
+        formulas = problem._regular, problem._kinetic, problem._weight, problem._domain.phase
         trees = filter(None, chain(formulas, problem._domain[:4], *problem._deltas))
         leaves = (node for tree in trees for node in nodes(tree) if isinstance(node, Number))
         return max(x.height_bits() for x in (as_fmpq(problem.gamma), *(n.value for n in leaves)))

@@ -156,17 +156,34 @@ def _check_inside(place: Tree, domain: Domain, variable: str, is_radial: bool) -
             f"{subject} is at the origin of a radial problem, where it has no agreed meaning; "
             "for a delta on the line write it in x, and pass dim=1"
         )
-    if 0 in sides:
+    if 0 in sides and domain.phase is None:
         raise InputError(
             f"{subject} is at an end of the interval, where half or all of it may be meant; "
             "state its effect as a number c in ends, for psi' = c*psi"
         )
 
 
+def _across_seam(deltas: list[Delta], start: Tree, end: Tree, variable: str) -> list[Delta]:
+    """The two ends of a ring are one point, which is called its start."""
+    at_start = [delta for delta in deltas[:1] if not _order(delta.place, start)]
+    at_end = [delta for delta in deltas[-1:] if not _order(delta.place, end)]
+    if at_start and at_end:
+        raise InputError(
+            f"the deltas at {variable} = {plain_text(start):.60} and {variable} = "
+            f"{plain_text(end):.60} are at one point of the ring, and may be the same delta of the "
+            "comb or two that add up; write it at one end only, with the whole strength"
+        )
+    inside = deltas[len(at_start) : len(deltas) - len(at_end)]
+    return [*(Delta(start, delta.strength) for delta in at_start + at_end), *inside]
+
+
 def merged(
     deltas: Iterable[Delta], domain: Domain, variable: str, is_radial: bool
 ) -> tuple[Delta, ...]:
-    """From left to right, each strictly inside, at a place of its own, and not proven to be 0."""
+    """From left to right, each at a place of its own, and not proven to be 0.
+
+    Each is strictly inside, or else on a ring at its start.
+    """
     groups: list[list[Delta]] = []
     by_place = cmp_to_key(_order)
     for delta in sorted(deltas, key=lambda delta: by_place(delta.place)):
@@ -175,4 +192,7 @@ def merged(
             groups.append([])
         groups[-1].append(delta)
     totals = (Delta(g[0].place, _constant(t.add(*(d.strength for d in g)))) for g in groups)
-    return tuple(delta for delta in totals if constant_sign(delta.strength) != 0)
+    kept = [delta for delta in totals if constant_sign(delta.strength) != 0]
+    if domain.phase and domain.start and domain.end:
+        kept = _across_seam(kept, domain.start, domain.end, variable)
+    return tuple(kept)

@@ -1,6 +1,7 @@
 """The interval, and the condition at each of its ends."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from itertools import islice
@@ -9,15 +10,22 @@ from typing import NamedTuple
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.exact.tree import ZERO, Tree, subtract
 from nonpoly._formulas.syntax.binding import constant_sign
+from nonpoly._formulas.syntax.reading import SETTING
 from nonpoly._numbers.inputs import MINUS_SIGNS, is_sympy
 from nonpoly._problem.constants import Constants, Stated
 
 _INFINITE = ("inf", "infinity", "oo", "∞", "\\infty", "np.inf", "numpy.inf", "math.inf")
-_PERIODIC = ("periodic", "antiperiodic", "anti-periodic", "bloch", "floquet")
+PERIODIC = "periodic"
+_NEARLY_PERIODIC = re.compile(r"(?:anti|semi|quasi)[-_ ]?periodic|bloch|floquet|a?pbc|twisted")
 _CONDITIONS = '"dirichlet", "neumann", None, or a number c for psi\' = c*psi'
+_NEEDS_CELL = (
+    'periodic ends need a finite interval, which is one period, such as (0, "2*pi") '
+    "(--interval 0 2*pi on the command line)"
+)
 
 Given = tuple[object, object] | None
 Pair = tuple[Stated, Stated]
+Statements = dict[str, Pair | Stated]
 
 
 class Domain(NamedTuple):
@@ -26,6 +34,18 @@ class Domain(NamedTuple):
     left: Tree | None  # c of ψ' = cψ; None is Dirichlet or the default
     right: Tree | None
     ends_given: tuple[bool, bool]
+    phase: Tree | None = None  # None unless the ends are periodic
+
+
+class Request(NamedTuple):
+    """The arguments that state a domain. Periodic ends are a phase, with no `ends`."""
+
+    interval: Given
+    ends: Given
+    phase: object
+
+    def constants(self) -> list[object]:
+        return [*(self.interval or ()), *(self.ends or ()), self.phase]
 
 
 def _pair(value: object, name: str, example: str) -> tuple[object, object]:
@@ -68,13 +88,19 @@ def _interval(interval: Given, is_radial: bool, constants: Constants) -> Pair:
     return start, end
 
 
-def _refuse_periodic(value: object) -> None:
-    if isinstance(value, str) and value.strip().lower() in _PERIODIC:
-        raise InputError(f"periodic ends are not supported; each end must be {_CONDITIONS}")
+def _is_periodic(value: object) -> bool:
+    """Refuses the kindred words, which leave the phase to be guessed."""
+    word = value.strip().lower() if isinstance(value, str) else ""
+    if word != PERIODIC and _NEARLY_PERIODIC.fullmatch(word):
+        phase = "pi" if word.startswith(("a", "semi")) else "..."
+        raise InputError(
+            f'for {quoted(value)} ends give ends="periodic" and phase="{phase}" (--periodic '
+            f"--phase {phase} on the command line), which mean psi(b) = exp(i*phase)*psi(a)"
+        )
+    return word == PERIODIC
 
 
 def _condition(value: object, side: str, point: Tree | None, constants: Constants) -> Stated:
-    _refuse_periodic(value)
     word = value.strip().lower() if isinstance(value, str) else None
     if value is None or word == "none":
         return Stated.word(None)
@@ -92,23 +118,49 @@ def _condition(value: object, side: str, point: Tree | None, constants: Constant
         raise InputError(f"the {side} entry of ends must be {_CONDITIONS}; {detail}") from None
 
 
-def read_pairs(interval: object, ends: object) -> tuple[Given, Given]:
-    _refuse_periodic(ends)
-    return (
-        None if interval is None else _pair(interval, "interval", '(0, "pi") or (0, "inf")'),
-        None if ends is None else _pair(ends, "ends", '("neumann", "dirichlet")'),
-    )
+def read_request(interval: object, ends: object, phase: object) -> Request:
+    span = None if interval is None else _pair(interval, "interval", '(0, "pi") or (0, "inf")')
+    if isinstance(ends, str) and _is_periodic(ends):
+        ends = ends, ends
+    pair = None if ends is None else _pair(ends, "ends", '("neumann", "dirichlet"), or "periodic"')
+    joined = sum(map(_is_periodic, pair or ()))
+    if joined == 1:
+        raise InputError('one end alone cannot be periodic; ends="periodic" joins the two')
+    if joined and span is None:
+        raise InputError(_NEEDS_CELL)
+    if joined:
+        return Request(span, None, 0 if phase is None else phase)
+    if phase is not None:
+        raise InputError(
+            'phase needs ends="periodic" (--periodic on the command line); '
+            f"a parameter of that name is given with {SETTING}"
+        )
+    return Request(span, pair, None)
+
+
+def _ring(request: Request, is_radial: bool, constants: Constants) -> tuple[Domain, Statements]:
+    if is_radial:
+        raise InputError("periodic ends are for one dimension; pass dim=1, with no l or gamma")
+    start, end = _interval(request.interval, False, constants)
+    if start.tree is None or end.tree is None:
+        raise InputError(_NEEDS_CELL)
+    phase = constants.read(request.phase, "phase")
+    stated: Statements = {"interval": (start, end), "ends": Stated.word(PERIODIC), "phase": phase}
+    return Domain(start.tree, end.tree, None, None, (False, False), phase.tree), stated
 
 
 def read_domain(
-    interval: Given, ends: Given, is_radial: bool, constants: Constants
-) -> tuple[Domain, dict[str, Pair]]:
-    """The domain, and those of `interval` and `ends` that were stated."""
+    request: Request, is_radial: bool, constants: Constants
+) -> tuple[Domain, Statements]:
+    """The domain, and those of `interval`, `ends` and `phase` that were stated."""
+    interval, ends, phase = request
+    if phase is not None:
+        return _ring(request, is_radial, constants)
     start, end = _interval(interval, is_radial, constants)
     given = ends or (None, None)
     left = _condition(given[0], "left", start.tree, constants)
     right = _condition(given[1], "right", end.tree, constants)
     stated = left.shown is not None, right.shown is not None
-    pairs = {} if interval is None else {"interval": (start, end)}
+    pairs: Statements = {} if interval is None else {"interval": (start, end)}
     pairs |= {"ends": (left, right)} if any(stated) else {}
     return Domain(start.tree, end.tree, left.tree, right.tree, stated), pairs

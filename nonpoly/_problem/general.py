@@ -6,11 +6,20 @@ from types import MappingProxyType
 from typing import Any
 
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant
-from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.constants import Stated, argument_for, as_typed
 from nonpoly._problem.deltas import Delta, merged
-from nonpoly._problem.domain import Domain, Pair
+from nonpoly._problem.domain import Domain, Statements
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
+
+_DEFAULTS = {"kinetic": "1", "phase": "0", "parameters": {}}
+
+
+def _viewed(stated: Statements, view: str) -> dict[str, Any]:
+    return {
+        name: getattr(x, view) if isinstance(x, Stated) else tuple(getattr(y, view) for y in x)
+        for name, x in stated.items()
+    }
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -18,7 +27,8 @@ class General(Geometry):
     """A Potential or a SturmLiouville. `statement_of` gives its equation whole."""
 
     interval: tuple[Any, Any] | None = field(compare=False)
-    ends: tuple[Any, Any] | None = field(compare=False)
+    ends: tuple[Any, Any] | str | None = field(compare=False)
+    phase: Any = field(compare=False)  # None unless the ends are periodic
     parameters: Mapping[str, Any] = field(compare=False)
 
     _variable: str = field(compare=False)
@@ -39,7 +49,7 @@ class General(Geometry):
         formulas: Formulas,
         potential: Formula,
         domain: Domain,
-        pairs: Mapping[str, Pair],
+        stated: Statements,
         parameters: Mapping[Any, object] | None,
         kinetic: Tree,
         weight: Tree = ONE,
@@ -47,10 +57,11 @@ class General(Geometry):
         values = dict(sorted(formulas.values.items()))
         typed = {str(key): given for key, given in (parameters or {}).items()}
         variable = formulas.variable or ("x" if self.dim == 1 else "r")
-        shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
+        shown = _viewed(stated, "shown")
         vars(self).update(
             interval=shown.get("interval"),
             ends=shown.get("ends"),
+            phase=shown.get("phase"),
             parameters=MappingProxyType({name: value.shown for name, value in values.items()}),
             _variable=variable,
             _unbound=potential.unbound,
@@ -62,23 +73,23 @@ class General(Geometry):
             _weight=weight,
             _domain=domain,
             _arguments={
-                **{name: (a.argument, b.argument) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "argument"),
                 "parameters": {name: argument_for(x.shown) for name, x in values.items()},
             },
             _typed={
-                **{name: (a.typed, b.typed) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "typed"),
                 "parameters": {k: as_typed(typed.get(k), x.shown) for k, x in values.items()},
             },
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
 
     def _no_flux(self) -> tuple[bool, bool]:
-        left, right = self.ends or (None, None)
+        left, right = self.ends if isinstance(self.ends, tuple) else (None, None)
         return left == "neumann", right == "neumann"
 
     def _options(self) -> dict[str, Any]:
         """The keyword arguments that differ from their defaults."""
-        return {name: value for name, value in self._arguments.items() if value not in ("1", {})}
+        return {name: x for name, x in self._arguments.items() if x != _DEFAULTS.get(name)}
 
     def _options_text(self) -> str:
         return "".join(f", {name}={value!r}" for name, value in self._options().items())

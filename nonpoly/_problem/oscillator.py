@@ -81,7 +81,8 @@ _restore_oscillator.__module__ = "nonpoly"
 
 def check_oscillator(problem: object) -> Oscillator:
     if not isinstance(problem, Oscillator):
-        raise InputError(f"this method needs an Oscillator; got {quoted(problem)}")
+        ring = ", and does not apply to periodic ends" * (getattr(problem, "ends", 0) == "periodic")
+        raise InputError(f"this method needs an Oscillator{ring}; got {quoted(problem)}")
     return problem
 
 

@@ -12,7 +12,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
 from nonpoly._problem.constants import Constants, Stated, argument_for, as_typed, names_used
-from nonpoly._problem.domain import Domain, read_domain, read_pairs
+from nonpoly._problem.domain import Domain, read_domain, read_request
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
 from nonpoly._problem.geometry import Geometry
@@ -69,7 +69,9 @@ class Potential(General):
     default), "neumann", None, or a number c for ψ' = cψ. `parameters` gives a value to every name
     but the variable, and `kinetic`, `interval` and `ends` may use them too. In a radial formula the
     name l is the angular momentum `l`. A `kinetic` that is a formula in the variable means
-    H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1).
+    H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1). With
+    ends="periodic" the interval (a, b) is one period, and ψ(b) = exp(i·phase)·ψ(a), as for κψ′;
+    `phase` is in radians, and defaults to 0.
 
     >>> import nonpoly
     >>> nonpoly.Potential("-Z e^(-r/10)/r", l=1, kinetic="1/2", parameters={"Z": 2})
@@ -93,6 +95,7 @@ class Potential(General):
         kinetic: object = 1,
         interval: object = None,
         ends: object = None,
+        phase: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         if isinstance(formula, int | float | Fraction):
@@ -102,8 +105,8 @@ class Potential(General):
         constants = Constants(known)
         scale = None if free_names(kinetic, known) else read_kinetic(kinetic, constants)
         constants.used |= set() if scale else names_used([kinetic], known)
-        interval, ends = read_pairs(interval, ends)
-        elsewhere = constants.used | names_used([*(interval or ()), *(ends or ())], values)
+        request = read_request(interval, ends, phase)
+        elsewhere = constants.used | names_used(request.constants(), values)
         served, other = angular.names_without_value(formula, values)
         is_radial = l is not None or dim is not None or other == "r"
         served = served if is_radial and dim != 1 and gamma is None else []
@@ -143,7 +146,7 @@ class Potential(General):
             is_central = all(delta.place == ZERO for delta in potential.deltas)
             _check_unsigned("potential", formula, is_central and is_even(potential.bound))
             _check_unsigned("kinetic", kinetic, is_even(scale.tree))
-        domain, pairs = read_domain(interval, ends, self.dim != 1, constants)
+        domain, stated = read_domain(request, self.dim != 1, constants)
         self._check_radial_origin(domain)
         if variable and self.dim != 1 and self.l is not None:
             for name in (*angular.ANGULAR_NAMES, *filter(values.get, angular.ROTOR_NAMES)):
@@ -151,7 +154,7 @@ class Potential(General):
                     angular.warn_of_parameter(tree, variable, values, name, self.l)
                 elif name == variable and l is not None and name not in parsed.declared:
                     angular.warn_of_variable(name)
-        self._hold(formulas, potential, domain, pairs, parameters, scale.tree)
+        self._hold(formulas, potential, domain, stated, parameters, scale.tree)
         vars(self).update(
             formula=text,
             kinetic=scale.shown,

@@ -1,6 +1,7 @@
 """Every kind of problem in the one form that the solver reads."""
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 from flint import fmpq, fmpq_poly
 
@@ -22,6 +23,7 @@ from nonpoly._formulas.exact.tree import (
     power,
 )
 from nonpoly._formulas.syntax.binding import bind
+from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._formulas.syntax.reading import listed
 from nonpoly._numbers.decimals import as_fmpq
 from nonpoly._numbers.products import compose
@@ -34,8 +36,8 @@ from nonpoly._problem import (
     SturmLiouville,
     coupling_of,
 )
+from nonpoly._problem.constants import names_used
 from nonpoly._problem.deltas import Delta as Delta
-from nonpoly._problem.domain import Domain
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ class Statement:
     With a `dim` above 1 the first term is that of -∇·kinetic∇ for the reduced function. Constants
     are proven real, with start < end, each delta strictly between, and a constant kinetic or weight
     above 0. Nothing is yet known of the poles, signs or limits of a formula that varies.
+
+    With a `phase`, ψ and kinetic·ψ′ at `end` are exp(i·phase) times those at `start`. Both are then
+    finite, neither has a condition, and the first delta may be at the seam, placed at `start`.
     """
 
     potential: Tree
@@ -61,11 +66,13 @@ class Statement:
     dim: int | None = None
     no_flux: tuple[bool, bool] = (False, False)  # c = 0 was given as "neumann": kinetic·ψ′ = 0
     subjects: tuple[str, str, str] = ("kinetic", "the potential", "w")  # p, q and w in messages
+    phase: Tree | None = None  # None unless the ends are periodic
 
     @property
     def is_plain(self) -> bool:
-        """Whether it is Schrödinger's equation with one mass and no delta."""
-        return is_constant(self.kinetic) and self.weight == ONE and not self.deltas
+        """Whether it is Schrödinger's equation with one mass, no delta and separate ends."""
+        is_schrodinger = is_constant(self.kinetic) and self.weight == ONE
+        return is_schrodinger and not self.deltas and self.phase is None
 
 
 def _oscillator_tree(oscillator: Oscillator, kept: str | None) -> Tree:
@@ -87,12 +94,13 @@ def statement_of(problem: Problem) -> Statement:
             problem._regular,
             problem._kinetic,
             gamma,
-            *problem._domain,
+            *problem._domain[:5],
             problem._variable,
             weight=problem._weight,
             deltas=problem._deltas,
             dim=problem.dim,
             no_flux=problem._no_flux(),
+            phase=problem._domain.phase,
         )
         is_potential = isinstance(problem, Potential)
         return statement if is_potential else replace(statement, subjects=("p", "q", "w"))
@@ -102,8 +110,24 @@ def statement_of(problem: Problem) -> Statement:
     else:
         potential = _oscillator_tree(problem, None)
     start, variable = (None, "x") if gamma is None else (ZERO, "r")
-    domain = Domain(start, None, None, None, (False, False))
+    domain = start, None, None, None, (False, False)
     return Statement(potential, ONE, gamma, *domain, variable, dim=problem.dim)
+
+
+def phase_of(problem: Problem) -> Tree | None:
+    """None unless the ends are periodic."""
+    return problem._domain.phase if isinstance(problem, General) else None
+
+
+def at_phase(problem: Problem, phase: Tree) -> Problem:
+    """A periodic problem with another phase, less any parameter that only its own phase used."""
+    assert isinstance(problem, Potential | SturmLiouville)
+    restore, (*formula, arguments), _ = problem.__reduce__()
+    others = [*formula, *map(arguments.get, ("p", "q", "w", "kinetic")), *arguments["interval"]]
+    known = arguments.get("parameters", {})
+    kept = {name: known[name] for name in names_used(others, known)}
+    changed = {"phase": plain_text(phase), "parameters": kept}
+    return cast(Problem, restore(*formula, arguments | changed))
 
 
 def parameter_names(problem: Problem) -> tuple[str, ...]:
@@ -130,6 +154,8 @@ def check_schrodinger(problem: Problem, method: str) -> Oscillator | RationalPot
     """For a method that knows only one mass and a V that is a function."""
     if isinstance(problem, SturmLiouville):
         fault = "a SturmLiouville problem"
+    elif phase_of(problem):
+        fault = "a problem with periodic ends"
     elif isinstance(problem, Potential) and not is_constant(problem._kinetic):
         fault = "a kinetic that varies"
     elif isinstance(problem, Potential) and problem._names_delta:

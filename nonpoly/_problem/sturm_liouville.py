@@ -9,7 +9,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import SETTING, listed
 from nonpoly._numbers.inputs import is_sympy
 from nonpoly._problem.constants import Constants, argument_for, as_typed, names_used
-from nonpoly._problem.domain import read_domain, read_pairs
+from nonpoly._problem.domain import read_domain, read_request
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
 
@@ -36,6 +36,7 @@ class SturmLiouville(General):
     Any end may be singular or infinite. Each entry of `ends` is None for the principal solution
     (the default), "dirichlet", "neumann" for p y′ = 0, or a number c for y′ = cy. `parameters`
     gives a value to every name but the variable, and `interval` and `ends` may use them too.
+    With ends="periodic", y and p y′ gain the factor exp(i·phase) from one end to the other.
 
     >>> import nonpoly
     >>> nonpoly.SturmLiouville("1 - x²", interval=(-1, 1))
@@ -56,6 +57,7 @@ class SturmLiouville(General):
         *,
         interval: object,
         ends: object = None,
+        phase: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         super().__init__(1, None, None)
@@ -63,10 +65,10 @@ class SturmLiouville(General):
         values = reading.read_parameters(parameters)
         if interval is None:
             raise InputError('interval must be given, such as (0, "pi") or ("-inf", "inf")')
-        interval, ends = read_pairs(interval, ends)
+        request = read_request(interval, ends, phase)
         formulas = Formulas(values)
         read = {name: formulas.read(x, name, values, name == "q") for name, x in given.items()}
-        used = names_used([*given.values(), *(interval or ()), *(ends or ())], values)
+        used = names_used([*given.values(), *request.constants()], values)
         if unused := [name for name in values if name not in used]:
             raise InputError(f"p, q and w do not use {listed(unused)}, given with {SETTING}")
         texts = {name: formula.text for name, formula in read.items()}
@@ -79,8 +81,10 @@ class SturmLiouville(General):
             texts["q"] = formulas.declaring(texts["q"])
         for name in "pw":
             check_positive(read[name].bound, name, given[name])
-        domain, pairs = read_domain(interval, ends, False, Constants(values))
-        self._hold(formulas, read["q"], domain, pairs, parameters, read["p"].bound, read["w"].bound)
+        domain, stated = read_domain(request, False, Constants(values))
+        self._hold(
+            formulas, read["q"], domain, stated, parameters, read["p"].bound, read["w"].bound
+        )
         self._typed.update({name: as_typed(given[name], texts[name]) for name in given})
         vars(self).update(texts)
 

@@ -13,6 +13,8 @@ def conditions_taken(problem: Problem) -> list[str]:
     None is made where a physicist expects none: at a wall of a potential, or the radial origin.
     """
     statement, is_general = statement_of(problem), isinstance(problem, SturmLiouville)
+    if statement.phase:
+        return []
     is_radial = statement.gamma is not None
     if statement.is_plain and statement.end is None and (is_radial or statement.start is None):
         return []

@@ -60,10 +60,13 @@ def eigenvalues(
     ['1.0603621', '3.7996730', '7.4556979']
     """
     check_problem(problem)
+    return list(stream_levels(problem, level_indices(n), digit_count(digits), allow_long))
+
+
+def level_indices(n: object) -> list[int]:
     if not isinstance(n, Iterable) or isinstance(n, str | bytes):
         raise InputError(f"n must be a sequence of indices, such as range(5); got {quoted(n)}")
     indices = list(islice(n, _limits.LEVELS_PER_CALL + 1))
     if len(indices) > _limits.LEVELS_PER_CALL:
         raise InputError(f"n may hold at most {_limits.LEVELS_PER_CALL} indices")
-    checked = [level_index(index) for index in indices]
-    return list(stream_levels(problem, checked, digit_count(digits), allow_long))
+    return [level_index(index) for index in indices]

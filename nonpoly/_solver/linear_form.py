@@ -219,6 +219,8 @@ def charted_form(statement: Statement, beside: Sequence[Statement] = ()) -> Line
 
 def linear_form(statement: Statement) -> LinearForm:
     """In the user's own variable where that serves: with one mass, and no singular end but 0."""
+    if statement.phase:
+        raise InputError("periodic ends are not solved here")
     if not statement.is_plain:
         return charted_form(statement)
     bits, potential = bits_of(statement), statement.potential

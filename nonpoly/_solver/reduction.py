@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from nonpoly._errors import InputError
 from nonpoly._formulas.exact.ratio import Ratio, as_ratio
 from nonpoly._formulas.exact.tree import ONE, ZERO, Number, Tree, divide
 from nonpoly._formulas.ranges.constants import scale_bits
@@ -101,6 +102,8 @@ def reduction_of(problem: Problem, bits: int, allow_long: bool) -> Reduction:
         ratio = problem._ratio()
     else:
         statement = statement_of(problem)
+        if statement.phase:
+            raise InputError("periodic ends are not solved here")
         kinetic, even = statement.kinetic, _even_ratio(statement)
         if even is None:
             from nonpoly._solver.linear_form import fastest_form

@@ -146,8 +146,6 @@ def test_the_longest_number_counts():
         ("'x', interval=(0, '-inf')", "start below its end"),
         ("'x', interval=(0, float('nan'))", "finite"),
         ("'x', interval='01'", "must be a pair"),
-        ("'x', interval=(0, 1), ends='periodic'", "periodic ends are not supported"),
-        ("'x', interval=(0, 1), ends=('periodic', 'periodic')", "periodic ends"),
         ("'x', interval=(0, 1), ends=('robin', None)", "number c"),
         ("'x', interval=(0, 'inf'), ends=(None, 'neumann')", "right end is infinite"),
         ("'r', parameters={'a': 1}", "does not use a"),
