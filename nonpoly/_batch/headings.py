@@ -15,6 +15,7 @@ _FIRST_ROLES = {
 } | {"λ": "lam", "lambda": "lam", "γ": "gamma", "ell": "l", "dimension": "dim"}
 _ROLES = _FIRST_ROLES | {
     **{name: name for name in ("kinetic", "mass", "hbar", "interval", "ends", "parameters")},
+    "phase": "phase",
     "ħ": "hbar",
     "xmin": "xmin",
     "rmin": "xmin",

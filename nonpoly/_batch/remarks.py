@@ -11,6 +11,7 @@ from typing import Any
 from nonpoly._batch.entries import Entries
 from nonpoly._batch.headings import read_heading, spelling
 from nonpoly._batch.ledger import Read
+from nonpoly._batch.rings import ring_remarks
 from nonpoly._batch.rows import PAIRS, Job, RowReader
 from nonpoly._batch.sheet import numbered
 from nonpoly._errors import InputError, PrecisionError, quoted
@@ -18,6 +19,7 @@ from nonpoly._formulas.syntax.reading import names_in
 from nonpoly._numbers.decimals import as_fraction
 from nonpoly._problem import Problem
 from nonpoly._problem.building import COEFFICIENTS, equation_of
+from nonpoly._problem.statement import phase_of
 from nonpoly._sheets.grid import Stored, clean
 from nonpoly._solver.choices import conditions_taken
 
@@ -31,6 +33,7 @@ _STURM_MISSES = {
     **{name: role for name, role in _NEAR_MISSES.items() if role == "n"},
     **dict.fromkeys(("r", "rho", "ρ", "weight"), "w"),
 }
+_RING_MISSES = dict.fromkeys(("theta", "θ", "phi", "φ", "k", "ka", "kl", "twist"), "phase")
 _PROBLEMS_ASKED = 200  # to classify an end takes some milliseconds
 _DOUBLE_DIGITS = 17  # enough to tell any two doubles apart
 
@@ -39,8 +42,9 @@ def _meanings(reader: RowReader, jobs: Read) -> dict[int, list[str]]:
     layout = reader.layout
     meanings: dict[int, list[str]] = defaultdict(list)
     first = "l + 1" if reader.conventions.principal else reader.conventions.first_index
+    in_full = {"n": f"n counted from {first}", "phase": "phase in radians"}
     for k, meaning in sorted({use for _, job in jobs for use in job.uses}):
-        meanings[k].append(f"n counted from {first}" if meaning == "n" else meaning)
+        meanings[k].append(in_full.get(meaning, meaning))
     for role, k in [*layout.parameters.items(), *layout.roles.items()]:  # empty, or in bad rows
         meanings.setdefault(k, [role])
     for claim in layout.claims:
@@ -65,6 +69,7 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
             "energies and claims are measured from level 0 of the same problem, so each l or J "
             "has its own zero"
         )
+    yield from ring_remarks(reader.sheet, layout.roles, layout.implies_ring)
     yield from left
     ignored = [k for k in range(len(header)) if k not in meanings and k not in layout.twins]
     stated = {*layout.roles, *reader.conventions.given}
@@ -73,6 +78,8 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
     stated |= {"n"} if "state" in stated else set()
     stated |= {"dim"} if "gamma" in stated else set()
     misses = _STURM_MISSES if reader.conventions.is_sturm else _NEAR_MISSES
+    if any(phase_of(job.task.problem) for _, job in jobs):
+        misses = misses | _RING_MISSES
     for k, heading in enumerate(map(read_heading, header)):
         role = misses.get(re.sub(r"(?i)[ _]?(?:no|num(?:ber)?)\.?$", "", heading.name).lower())
         is_idle = k in ignored and heading.name in COEFFICIENTS and not reader.conventions.is_sturm
@@ -102,7 +109,7 @@ def _assumed_schrodinger(given: dict[str, Any], problem: Problem) -> Iterator[st
         yield "kinetic = ħ²/2m = 1"
     if not given.keys() & {"potential", "B"}:
         yield "B = 1"
-    if not given.keys() & {"dim", "gamma"}:
+    if not given.keys() & {"dim", "gamma"} and not phase_of(problem):
         is_in_x = problem.dim != 1 and "x" in given.get("potential", "")
         radius = ", with x as the radius" if is_in_x and "x" in names_in(given["potential"]) else ""
         yield f"dim = {problem.dim}{radius}"
@@ -118,6 +125,8 @@ def _assumed(job: Job) -> Iterator[str]:
         yield from _assumed_schrodinger(given, problem)
     if "interval" in given and "ends" not in given:
         yield "the principal solution at the ends" if equation_of(problem) else "ψ = 0 at the ends"
+    if phase_of(problem) and "phase" not in given:
+        yield "phase = 0"
     if "n" not in given:
         yield "the ground level"
 

@@ -25,6 +25,7 @@ from nonpoly._batch.numbering import (
     quantum_numbers,
 )
 from nonpoly._batch.prose import NAME, settings_in
+from nonpoly._batch.rings import ring_roles
 from nonpoly._batch.settings import Conventions, option_constants
 from nonpoly._batch.sheet import Sheet
 from nonpoly._errors import InputError, quoted, reading_warnings_to
@@ -47,6 +48,7 @@ class Layout:
     twins: frozenset[int]  # columns that only repeat one of these
     is_principal: bool  # whether the 2 of a label 2p is n + l + 1
     first_label: int  # or else the number of the lowest label of each l
+    implies_ring: bool  # the columns a, b and phase stand for periodic ends
 
     @property
     def stated(self) -> set[int]:
@@ -264,6 +266,7 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     offered = [k for k in range(len(header)) if k not in (*claimed, *twins)]
     parameters = _parameter_columns(header, offered, spellings - chosen)
     ignored = spellings & {x for x, text in conventions.columns.items() if x in ROLES and not text}
+    ignored -= {"phase"}  # as a parameter it has no role to end
     parameters |= _parameter_columns(header, offered, ignored)  # --column l= only ends its role
     for name, k in named.items():
         if spelling(name) in spellings:
@@ -284,6 +287,7 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     roles |= {role: k for role, k in named.items() if role in all_roles}
     if conventions.is_sturm:
         roles = sturm_roles(header, free, roles, parameters.values(), conventions)
+    roles, implies_ring = ring_roles(sheet, free, roles, parameters, conventions)
     if roles.get("n") in set(free) - set(parameters.values()):
         check_index(sheet, roles["n"], levels, {*roles, *(has_dim if levels else ())})
     rest = [k for k in free if k not in (*roles.values(), *parameters.values())]
@@ -315,4 +319,6 @@ def read_layout(sheet: Sheet, conventions: Conventions) -> Layout:
     fixed = (name for claim in claims for name in claim.fixed)
     _check_complete(sheet, {*roles, *given, *fixed}, conventions)
     is_principal, first = counting(sheet, roles.get("state"), claims)
-    return Layout(roles, parameters, claims, names, known, frozenset(twins), is_principal, first)
+    return Layout(
+        roles, parameters, claims, names, known, frozenset(twins), is_principal, first, implies_ring
+    )

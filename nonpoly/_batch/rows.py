@@ -23,6 +23,7 @@ from nonpoly._formulas.syntax.reading import names_in, read_constant, read_param
 from nonpoly._numbers.inputs import digit_count, exact, integer, parameter
 from nonpoly._problem.building import COEFFICIENTS, build_problem, constants_of, read_settings
 from nonpoly._problem.constants import names_used
+from nonpoly._problem.domain import PERIODIC, speaks_of_period
 from nonpoly._sheets.grid import clean
 from nonpoly._sheets.numbers import Marks, unmarked, whole
 from nonpoly._solver.sweep import Task
@@ -32,7 +33,7 @@ PAIRS = {"interval": ("xmin", "xmax"), "ends": ("left", "right")}
 _INTEGERS = ("dim", "l", "n", "digits")
 _TEXTS = ("state", "potential", "parameters", *PAIRS)
 _ALWAYS_ROLES = ("mass", "hbar")  # a formula that holds them means the same numbers
-_CONSTANTS = ("kinetic", *_ALWAYS_ROLES, *PAIRS, *PAIRS["interval"], *PAIRS["ends"])
+_CONSTANTS = ("kinetic", "phase", *_ALWAYS_ROLES, *PAIRS, *PAIRS["interval"], *PAIRS["ends"])
 _END_NAMES = {"d": "dirichlet", "n": "neumann", "none": None, "-": None}
 
 
@@ -58,6 +59,8 @@ class Job(NamedTuple):
 
 def _pair(cell: str, name: str) -> list[str]:
     text = unmarked(cell)
+    if name == "ends" and speaks_of_period(text):
+        return [text, text]
     text = text[1:-1] if text[:1] in "([" and text[-1:] in ")]" else text
     for separator in (";", ", ", "..", " to ", " ", ","):
         if len(parts := text.split(separator)) == 2:
@@ -103,7 +106,7 @@ class RowReader:
         options = {name: x for name, x in self.conventions.given.items() if name not in PAIRS}
         for name, ends in PAIRS.items():
             options |= dict(zip(ends, self.conventions.given.get(name, ()), strict=False))
-        return options
+        return options | dict.fromkeys(PAIRS["ends"] if self.layout.implies_ring else (), PERIODIC)
 
     @cached_property
     def _scale(self) -> fmpq:
@@ -111,7 +114,7 @@ class RowReader:
 
     @cached_property
     def _in_options(self) -> list[str]:
-        """The parameters that --kinetic, --interval and --ends use."""
+        """The parameters that --kinetic, --phase, --interval and --ends use."""
         return sorted(names_used(option_constants(self.conventions), self.layout.known))
 
     @cached_property

@@ -66,7 +66,7 @@ class Conventions:
 
 
 def option_constants(conventions: Conventions) -> list[str]:
-    """The texts of --kinetic, --interval and --ends, but for a letter that names a condition."""
+    """The texts of the options that take constants, but for a letter that names a condition."""
     letters = [end for end in conventions.given.get("ends", ()) if end.lower() in ("d", "n")]
     return [text for text in constants_of(conventions.given) if text and text not in letters]
 

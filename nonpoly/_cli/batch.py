@@ -11,7 +11,7 @@ from nonpoly._cli import options
 from nonpoly._cli.printing import example
 from nonpoly._errors import InputError, quoted
 from nonpoly._output.formats import FORMATS
-from nonpoly._problem.building import COEFFICIENTS, check_sturm_options, read_settings
+from nonpoly._problem.building import COEFFICIENTS, check_sturm_options, ends_of, read_settings
 
 _VALUES = ("lam", "g", "B", "potential", "dim", "l", "gamma", "n", "kinetic", "interval", "ends")
 
@@ -36,7 +36,8 @@ def _columns(texts: tuple[str, ...], claims: list[str]) -> dict[str, str]:
 
 def _conventions(arguments: dict[str, Any]) -> Conventions:
     """Takes its own out of `arguments`."""
-    values = {name: arguments.pop(name) for name in (*_VALUES, *COEFFICIENTS)}
+    values = {name: arguments.pop(name) for name in (*_VALUES, "phase", *COEFFICIENTS)}
+    values["ends"] = ends_of(values | {"periodic": arguments.pop("periodic")})
     given = {
         name: str(value) if isinstance(value, int) else value
         for name, value in values.items()
@@ -59,7 +60,7 @@ FILE is CSV, columns of text, Markdown, a TeX table, .xlsx, .ods or JSON. Its co
 or potential, or the parameters of --potential; and optionally B, dim, l, gamma, n, kinetic (or
 mass and hbar) and digits. Or they are p, q and w, with the interval under a and b. An option gives
 the value for a column that the file lacks. Claimed values stand under E, or under headings such as
-E_var or E0, E1, E2. Other columns are kept.
+E_var or E0, E1, E2. With periodic ends, a column phase is in radians. Other columns are kept.
 
 {options.EQUATIONS_HELP}""",
     short_help="Solve or check each row of a table.",

@@ -5,6 +5,7 @@ from functools import cache
 import click
 
 import nonpoly
+from nonpoly._cli.bands import bands
 from nonpoly._cli.batch import batch
 from nonpoly._cli.levels import levels
 from nonpoly._cli.method import method
@@ -37,5 +38,5 @@ def cli(context: click.Context) -> None:
     context.with_resource(reading_warnings_to(cache(lambda message: say(f"warning: {message}"))))
 
 
-for _command in (levels, state, bound, element, exact, series, method, batch, plot, tables):
+for _command in (levels, state, bands, bound, element, exact, series, method, batch, plot, tables):
     cli.add_command(_command)

@@ -1,8 +1,10 @@
 """The command `levels`."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import click
@@ -11,21 +13,24 @@ from nonpoly import _limits
 from nonpoly._cli import options
 from nonpoly._cli.lists import combinations, too_many
 from nonpoly._cli.printing import example, print_table
-from nonpoly._cli.stating import levels_below, say_assumptions, stated_cells
-from nonpoly._errors import InputError, PrecisionError
+from nonpoly._cli.stating import levels_below, naming, say_assumptions, stated_cells
+from nonpoly._errors import InputError
+from nonpoly._formulas.exact.tree import ZERO
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, integer
-from nonpoly._output.cells import RESULT_COLUMNS, problem_cells, result_cells
+from nonpoly._output.cells import RESULT_COLUMNS, result_cells
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
 from nonpoly._parallel.pool import as_finished
 from nonpoly._problem import Problem
 from nonpoly._problem.building import build_problem
+from nonpoly._problem.statement import phase_of, statement_of
+from nonpoly._solver.bands import levels_at_phases
 from nonpoly._solver.levels import stream_levels
 from nonpoly._solver.relative import level_of
 from nonpoly._solver.sweep import Task, local_workers
 
-_GEOMETRY = ("dim", "l", "gamma", "interval", "ends")
+_GEOMETRY = ("dim", "l", "gamma", "interval", "ends", "phase")
 _ORDER = ("potential", "p", "q", "w", "parameters", "lam", "g", "B", "kinetic", *_GEOMETRY)
 # Under the usual headings a reader, or `batch`, would take the differences for levels.
 _RELATIVE_COLUMNS = ("excitation", "excitation_lower", "excitation_upper")
@@ -48,14 +53,21 @@ def _indices_below(
 
 
 def _solve_named(task: Task, relative: bool, allow_long: bool) -> Enclosure:
-    """Among many problems, a refusal must say which one it is about."""
-    try:
+    with naming(task.problem, n=task.n):
         return level_of(task, relative, allow_long)
-    except (InputError, PrecisionError) as error:
-        kind = InputError if isinstance(error, InputError) else PrecisionError
-        labels = problem_cells(task.problem, as_typed=True) | {"n": task.n}
-        place = ", ".join(f"{name} {value!s:.40}" for name, value in labels.items())
-        raise kind(f"for {place}: {error}") from None
+
+
+def _across_phases(tasks: list[Task], allow_long: bool) -> Iterator[Enclosure]:
+    """In order. Neighbours that differ only in their phase share their work."""
+    for _, ring in groupby(tasks, lambda task: replace(statement_of(task.problem), phase=None)):
+        runs = [(p, [t.n for t in run]) for p, run in groupby(ring, lambda task: task.problem)]
+        phases = [phase_of(problem) or ZERO for problem, _ in runs]
+        indices = sorted({n for _, wanted in runs for n in wanted})
+        found = levels_at_phases(runs[0][0], phases, indices, tasks[0].digits, allow_long)
+        for problem, wanted in runs:
+            with naming(problem):
+                by_index = dict(zip(indices, next(found), strict=True))
+            yield from (by_index[n] for n in wanted)
 
 
 def _solved(
@@ -65,6 +77,8 @@ def _solved(
     if len({task.problem for task in tasks}) == 1 and not relative:
         problem, _, digits = tasks[0]
         yield from enumerate(stream_levels(problem, [t.n for t in tasks], digits, allow_long))
+    elif len({phase_of(task.problem) for task in tasks}) > 1 and not relative:
+        yield from enumerate(_across_phases(tasks, allow_long))
     elif tasks:
         work = partial(_solve_named, relative=relative, allow_long=allow_long)
         with (
@@ -78,13 +92,14 @@ def _solved(
     help=f"""True levels, with every digit proven.
 
 A parameter may be a list such as 0.1,1,10, or a range such as 0-2 or 0..1:0.25. There is a row for
-each combination.
+each combination. --phase takes lists too, such as 0,pi/2,pi or 0..pi:pi/10.
 
 {options.EQUATIONS_HELP}""",
     epilog=example(
         "levels --lam -1/3 --g 1 --dim 3 --l 0 --n 0-4 --digits 30\n"
         "levels --lam 1 --g 0.1,1,10 --l 0-2 --digits 12 --format tabular\n"
-        'levels --potential "r^2 + r^4" --dim 1 --below 30'
+        'levels --potential "r^2 + r^4" --dim 1 --below 30\n'
+        'levels --potential "2cos(2x)" --interval 0 pi --periodic --phase 0,pi --n 0-3'
     ),
 )
 @options.listed_oscillator_options
@@ -136,8 +151,9 @@ def levels(
             advance()
     if form == "text":
         say_assumptions(given, problems)
-    if relative and (form == "text" or len({label.get("l") for label in labels}) > 1):
-        each = ", so each l has its own zero" * ("w" not in names)
+    if relative and (form == "text" or len({(x.get("l"), x.get("phase")) for x in labels}) > 1):
+        own = "phase" if "phase" in names else "l" * ("w" not in names)
+        each = own and f", so each {own} has its own zero"
         say(f"excitation is the level less level 0 of the same problem{each}")
     shown = columns if form in FOR_PROGRAMS else columns[:1]
     print_table(form, [*names, "n", *shown], [rows[k] for k in range(len(tasks))], problems)

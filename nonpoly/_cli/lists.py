@@ -6,13 +6,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain, product
 from typing import Any, NamedTuple
 
+from flint import fmpq
+
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
+from nonpoly._formulas.exact.tree import Number, add, divide, multiply, number, subtract
+from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._formulas.syntax.binding import constant_sign
+from nonpoly._formulas.syntax.printing import plain_text
+from nonpoly._formulas.syntax.reading import bind_values, read_constant
 from nonpoly._numbers.decimals import exact_text
 from nonpoly._numbers.inputs import MINUS_SIGNS, parameter
 from nonpoly._problem.building import DIFFERENCE, read_settings
 
-_LISTED = ("kinetic", "lam", "g", "B", "dim", "l", "gamma")
+_LISTED = ("kinetic", "lam", "g", "B", "dim", "l", "gamma", "phase")
 _WHOLE = ("dim", "l")
 _WHOLE_RANGE = re.compile(r"([+-]?[0-9]+)\s*-\s*([+-]?[0-9]+)()")
 _RANGE = re.compile(r"([^:]+?)\s*\.\.\s*([^:]+?)(?:\s*:\s*(.+))?")
@@ -52,6 +59,21 @@ def _range(match: re.Match[str], name: str, resolve: Callable[[str], str]) -> _P
     return _Part(size, (exact_text(first + k * step) for k in range(size)))
 
 
+def _phase_range(match: re.Match[str]) -> _Part:
+    """Its ends and step may be irrational, as in 0..pi:pi/10."""
+    first, last, step = (read_constant(text or "1", "phase").tree for text in match.groups())
+    span = subtract(last, first)
+    if not match[3] or constant_sign(step) != 1 or constant_sign(span) not in (0, 1):
+        raise InputError(
+            "a range of phase must rise, and needs a step, as in 0..pi:pi/10; "
+            f"got {quoted(match[0])}"
+        )
+    steps = constant_bounds(divide(span, step), 64)[1].floor()
+    steps -= constant_sign(subtract(span, multiply(Number(fmpq(steps)), step))) == -1
+    phases = (add(first, multiply(number(k), step)) for k in range(int(steps) + 1))
+    return _Part(int(steps) + 1, (plain_text(bind_values(x, None, {})) for x in phases))
+
+
 def _read_list(text: str, name: str, resolve: Callable[[str], str] = str) -> _Part:
     found: list[_Part] = []
     parts = [part.strip() for part in _entries(text.translate(MINUS_SIGNS))]
@@ -64,7 +86,10 @@ def _read_list(text: str, name: str, resolve: Callable[[str], str] = str) -> _Pa
         match = _WHOLE_RANGE.fullmatch(part) or _RANGE.fullmatch(part)
         if not match and DIFFERENCE.fullmatch(part):
             raise InputError(f"a range of {name} needs a step, as in 0..1:0.25; got {quoted(part)}")
-        found.append(_range(match, name, resolve) if match else _Part(1, [part]))
+        if match and name == "phase" and re.search("pi|π", part):
+            found.append(_phase_range(match))
+        else:
+            found.append(_range(match, name, resolve) if match else _Part(1, [part]))
     return _Part(sum(x.size for x in found), chain.from_iterable(x.values for x in found))
 
 
@@ -87,7 +112,7 @@ def _typed(name: str, text: str) -> str | int:
 
 
 def combinations(given: Mapping[str, Any], levels_each: int) -> Iterator[dict[str, Any]]:
-    """Each choice from the lists. The parameters change slowest, and l fastest."""
+    """Each choice from the lists. The parameters change slowest, and l or the phase fastest."""
     settings = {
         name: _read_list(text, name) for name, text in read_settings(given["parameters"]).items()
     }

@@ -37,7 +37,7 @@ def _refuse_coefficient(context: click.Context, option: click.Parameter, value: 
     if value is not None:
         raise click.UsageError(
             f"{context.command.name} does not apply to a Sturm-Liouville problem, and takes no "
-            f"{option.opts[0]}; levels, state, plot and batch do"
+            f"{option.opts[0]}; levels, state, bands, plot and batch do"
         )
 
 
@@ -90,8 +90,18 @@ sturm_options = _stacked(
     click.option("--q", metavar="FORMULA", help="q of that equation.  [default: 0]"),
     click.option("--w", metavar="FORMULA", help="Its weight w > 0.  [default: 1]"),
 )
+kinetic_option = click.option(
+    "--kinetic", metavar="FORMULA", help="κ = ħ²/2m; 1/2 if ħ = m = 1.  [default: 1]"
+)
+set_option = click.option(
+    "--set",
+    "parameters",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="A parameter, for the formula and for any constant. May be repeated.",
+)
 general_options = _stacked(
-    click.option("--kinetic", metavar="FORMULA", help="κ = ħ²/2m; 1/2 if ħ = m = 1.  [default: 1]"),
+    kinetic_option,
     click.option("--interval", nargs=2, metavar="A B", help="Such as 0 pi, -1 2 or 0 inf."),
     click.option(
         "--ends",
@@ -99,13 +109,9 @@ general_options = _stacked(
         metavar="LEFT RIGHT",
         help="Each dirichlet, neumann, none, or a number c for ψ' = cψ.  [default: dirichlet]",
     ),
-    click.option(
-        "--set",
-        "parameters",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help="A parameter, for the formula and for any constant. May be repeated.",
-    ),
+    click.option("--periodic", is_flag=True, help="Join the ends: ψ(B) = exp(i·phase)·ψ(A)."),
+    click.option("--phase", metavar="RADIANS", help="For --periodic, such as pi/2.  [default: 0]"),
+    set_option,
 )
 digits_option = click.option("--digits", default=50, show_default=True, help="Significant digits.")
 format_option = click.option(

@@ -1,8 +1,8 @@
 """What the options state beside the problem: its columns, remarks, and constants that see --set."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import nonpoly
@@ -46,6 +46,18 @@ def levels_below(problem: Problem, given: Mapping[str, Any], text: str, allow_lo
     energy = resolved(text, "below", known_values(problem, given))
     with reading_warnings_to(None):
         return nonpoly.count_below(problem, energy, allow_long=allow_long)
+
+
+@contextmanager
+def naming(problem: Problem, **more: Cell) -> Iterator[None]:
+    """Among many problems, a refusal must say which one it is about."""
+    try:
+        yield
+    except (InputError, PrecisionError) as error:
+        kind = InputError if isinstance(error, InputError) else PrecisionError
+        labels = problem_cells(problem, as_typed=True) | more
+        place = ", ".join(f"{name} {value!s:.40}" for name, value in labels.items())
+        raise kind(f"for {place}: {error}") from None
 
 
 def say_assumptions(given: Mapping[str, Any], problems: Sequence[Problem]) -> None:

@@ -32,7 +32,7 @@ def _interval(text: str, known: Names) -> str:
 
 
 _COLUMNS = {
-    **dict.fromkeys(("potential", "kinetic", "observable", "lam", "g", "B"), _formula),
+    **dict.fromkeys(("potential", "kinetic", "phase", "observable", "lam", "g", "B"), _formula),
     **dict.fromkeys("pqw", _formula),
     "parameters": _parameters,
     "interval": _interval,

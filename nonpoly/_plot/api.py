@@ -1,7 +1,8 @@
-"""`plot`, for a notebook, and the file that the command writes. Only a call loads matplotlib."""
+"""`plot`, for a notebook, and the files that the commands write. Only a call loads matplotlib."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
@@ -68,6 +69,7 @@ def plot(
     `n` is an index or several. Left out, it is the lowest five levels, or as many as are bound.
     Without `ax` the picture is a new pyplot figure. Each ψ is scaled to a height of its own.
     For a SturmLiouville the curve is q/w, and the states are y, or √w·y if w fades at infinity.
+    With periodic ends, a level that has no real state of its own is drawn as a line.
     """
     problem, indices = check_problem(problem), _indices(n)
     _require_matplotlib()
@@ -82,31 +84,50 @@ def plot(
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(**figure_options(scene)).add_subplot()
+        ax = pyplot.figure(**figure_options(scene.count)).add_subplot()
     draw(scene, ax)
     return ax
 
 
-def save_plot(problem: Problem, n: Iterable[int], out: Path, allow_long: bool) -> None:
-    """The same picture in a file, in a style that no matplotlibrc changes."""
+def _form_of(out: Path) -> str:
     form = out.suffix.lower().lstrip(".")
     if form not in _METADATA:
         raise InputError(f"--out must end in .png, .svg or .pdf; got {out.name!r}")
     if not out.parent.is_dir():
         raise InputError(f"the folder {out.parent} of --out does not exist")
-    indices = _indices(n)
-    _require_matplotlib()
+    return form
+
+
+def _save(out: Path, form: str, options: dict[str, Any], draw: Callable[["Axes"], None]) -> None:
+    """In a style that no matplotlibrc changes."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
+    picture = io.BytesIO()
+    with style.context(_FILE_STYLE, after_reset=True):
+        figure = Figure(**options)
+        draw(figure.add_subplot())
+        figure.savefig(picture, format=form, dpi=300, metadata=_METADATA[form])
+    replace_files({out: picture.getvalue()})
+
+
+def save_plot(problem: Problem, n: Iterable[int], out: Path, allow_long: bool) -> None:
+    """The picture of `plot` in a file."""
+    form, indices = _form_of(out), _indices(n)
+    _require_matplotlib()
     from nonpoly._plot.figure import draw, figure_options
     from nonpoly._plot.scene import scene_of
 
     with progress("states", len(indices)) as advance:
         scene = scene_of(problem, indices, n is FIRST_FIVE, allow_long, advance)
-    picture = io.BytesIO()
-    with style.context(_FILE_STYLE, after_reset=True):
-        figure = Figure(**figure_options(scene))
-        draw(scene, figure.add_subplot())
-        figure.savefig(picture, format=form, dpi=300, metadata=_METADATA[form])
-    replace_files({out: picture.getvalue()})
+    _save(out, form, figure_options(scene.count), partial(draw, scene))
+
+
+def save_bands(problem: Problem, n: Iterable[int], out: Path, allow_long: bool) -> None:
+    form, indices = _form_of(out), _indices(n)
+    _require_matplotlib()
+    from nonpoly._plot.bands import dispersion_of, draw_bands
+    from nonpoly._plot.figure import figure_options
+
+    found = dispersion_of(problem, indices, allow_long)
+    _save(out, form, figure_options(2 * len(indices)), partial(draw_bands, problem, found))

@@ -12,7 +12,7 @@ from nonpoly._errors import InputError
 from nonpoly._formulas.exact.tree import ONE, Tree, divide, is_constant
 from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds, scale_bits
-from nonpoly._numbers.enclosure import interval_of
+from nonpoly._numbers.enclosure import Enclosure, interval_of
 from nonpoly._numbers.scales import from_float, to_float
 from nonpoly._problem import General, Problem, SturmLiouville
 from nonpoly._problem.building import equation_of
@@ -69,7 +69,8 @@ class Terrain:
             if math.isinf(end)
         )
         self.threshold: float | None = None
-        if isinstance(problem, General):
+        self.is_ring = statement.phase is not None
+        if isinstance(problem, General) and not self.is_ring:
             sectors, scale, _ = spectrum.reduction(0)
             if sectors[0].steps.threshold and not sectors[0].steps.wavers:
                 low, high = sectors[0].steps.threshold
@@ -100,6 +101,7 @@ class Wave:
     wells: list[Span]
     spans: list[Span]
     is_cut: bool  # short of an end at which it grows
+    has_state: bool = True  # or else only its level is drawn
 
     @property
     def energy(self) -> float:
@@ -120,7 +122,7 @@ def _first_grid(wells: list[Span], n: int, terrain: Terrain) -> Any:
 
 
 def _drawn(psi: Eigenstate, xs: Any, terrain: Terrain) -> Any:
-    values = np.array(floats_of(psi, xs))
+    values = np.array(psi(xs) if terrain.is_ring else floats_of(psi, xs), dtype=float)
     if terrain.is_weighted:
         values[values != 0] *= np.sqrt(terrain.weight(xs[values != 0]))
     return np.nan_to_num(values, posinf=0, neginf=0)  # far out, y or w may be past a float
@@ -161,15 +163,31 @@ def _visible_spans(xs: Any, values: Any) -> list[Span]:
     return list(zip(edges[::2], edges[1::2], strict=True))
 
 
-def wave_of(psi: Eigenstate, terrain: Terrain) -> Wave:
-    wells = [(to_float(a), to_float(b)) for a, b in wells_of(psi)]
+def _drawable(wells: list[Span]) -> list[Span]:
     for a, b in wells:
         size = max(abs(a), abs(b))
         if not 1 / LARGEST < size < LARGEST or b - a < _FINEST * size:
             raise InputError("the well is too far out or too narrow to draw")
+    return wells
+
+
+def centre_of(level: Enclosure) -> fmpq:
+    low, high = interval_of(level)
+    return fmpq(0) if low <= 0 <= high else (low + high) / 2
+
+
+def ring_wave(n: int, level: Enclosure, psi: Eigenstate | None, terrain: Terrain) -> Wave:
+    """Over the whole period, however little of it the state fills."""
+    cell = _drawable([(terrain.start, terrain.end)])
+    xs = _first_grid(cell, n, terrain)
+    xs, values = _refined(psi, xs, terrain) if psi else (xs, np.ones_like(xs))
+    return Wave(n, centre_of(level), xs, values, cell, cell, False, psi is not None)
+
+
+def wave_of(psi: Eigenstate, terrain: Terrain) -> Wave:
+    wells = _drawable([(to_float(a), to_float(b)) for a, b in wells_of(psi)])
     grid = _first_grid(wells, psi.n, terrain)
     kept = grid if terrain.is_schrodinger else _short_of_poles(psi, grid, terrain)
     xs, values = _refined(psi, kept, terrain)
-    low, high = interval_of(psi.energy)
-    energy = fmpq(0) if low <= 0 <= high else (low + high) / 2
+    energy = centre_of(psi.energy)
     return Wave(psi.n, energy, xs, values, wells, _visible_spans(xs, values), kept is not grid)

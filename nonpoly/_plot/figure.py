@@ -17,7 +17,7 @@ from nonpoly._plot.rulers import Cut, Ruler
 from nonpoly._plot.scene import Scene
 from nonpoly._plot.wording import caption_of, energy_label, number_text, title_of, variable_of
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito
 _DASHES = ("-", "--", ":", "-.")
 _LEAST_SHARE = 0.3  # of their place, that the axes keep
 _LABELLED_DELTAS = 8
@@ -25,9 +25,9 @@ _GREY = "0.5"
 _LABEL_POINTS = 95  # about the width of the column of labels
 
 
-def figure_options(scene: Scene) -> dict[str, Any]:
+def figure_options(levels: int) -> dict[str, Any]:
     """A figure grows with its levels, up to a page."""
-    height = min(max(4.4, 1.4 + 0.26 * sum(map(len, scene.groups))), 9.5)
+    height = min(max(4.4, 1.4 + 0.26 * levels), 9.5)
     return {"figsize": (6.4, height), "layout": "constrained"}
 
 
@@ -51,6 +51,9 @@ def _draw_wave(scene: Scene, axes: Axes, wave: Wave, height: float, **style: Any
     first = max(np.searchsorted(wave.xs, scene.across.low) - 1, 0)
     seen = slice(first, np.searchsorted(wave.xs, scene.across.high) + 1)
     xs = wave.xs[seen]
+    if not wave.has_state:
+        axes.plot(xs[[0, -1]], [wave.energy] * 2, linewidth=1.1, gid=f"level{wave.n}", **style)
+        return
     curve = scene.up.value(scene.up.place(wave.energy) + height * wave.values[seen])
     axes.plot(xs[[0, -1]], [wave.energy] * 2, color=_GREY, alpha=0.5, linewidth=0.5, zorder=1)
     axes.plot(xs, curve, linewidth=1.1 if wave.n < 60 else 0.5, gid=f"psi{wave.n}", **style)
@@ -59,7 +62,7 @@ def _draw_wave(scene: Scene, axes: Axes, wave: Wave, height: float, **style: Any
 
 def _draw_levels(scene: Scene, axes: Axes, column: LabelColumn, size: float) -> None:
     """Levels that agree in every digit shown share a label and a colour."""
-    colours, digits = cycle(_COLOURS), _label_digits(scene.up)
+    colours, digits = cycle(COLOURS), _label_digits(scene.up)
     for group, height in zip(scene.groups, scene.heights, strict=True):
         dashes = cycle(_DASHES)
         for value, same in groupby(group, lambda wave: number_text(wave.exact_energy, digits)):
@@ -107,7 +110,9 @@ def _draw_terrain(scene: Scene, axes: Axes, column: LabelColumn, size: float) ->
         (terrain.start, across.low, terrain.statement.left, 0),
         (terrain.end, across.high, terrain.statement.right, -1),
     ):
-        if across.low < end < across.high:
+        if terrain.is_ring:
+            axes.axvline(end, color=_GREY, linewidth=0.8, linestyle=":", gid="seam")
+        elif across.low < end < across.high:
             axes.axvspan(edge, end, facecolor="none", edgecolor=_GREY, hatch="////", linewidth=0)
             is_zero = terrain.is_schrodinger or abs(scene.groups[0][0].values[side]) < 0.2
             style = "-" if rate is None and is_zero else "--"
@@ -170,7 +175,7 @@ def draw(scene: Scene, axes: Axes) -> None:
     axes.set_xlabel(f"${variable_of(scene)}$", **MATHTEXT)
     axes.set_ylabel(energy_label(scene), **MATHTEXT)
     room = max(axes.bbox.width * 72 / axes.figure.dpi - _LABEL_POINTS / 3, 10 * size)
-    heading = title_of(scene, 1.1 * size, room)
+    heading = title_of(scene.problem, 1.1 * size, room)
     title = axes.set_title(heading, fontsize=1.1 * size, pad=size, **MATHTEXT)
     for old in [text for text in axes.texts if text.get_gid() == "caption"]:
         old.remove()

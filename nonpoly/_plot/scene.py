@@ -12,14 +12,18 @@ import numpy as np
 from nonpoly import _limits
 from nonpoly._costs.states import points_seconds
 from nonpoly._errors import InputError, NoSuchLevelError, PrecisionError, UnboundError
+from nonpoly._formulas.exact.tree import ZERO, Call, Tree
+from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._numbers.refine import first_bits
-from nonpoly._plot.curves import LARGEST, POINTS_PER_NODE, Span, Terrain, Wave, wave_of
+from nonpoly._plot.curves import LARGEST, POINTS_PER_NODE, Span, Terrain, Wave, ring_wave, wave_of
 from nonpoly._plot.rulers import Cut, Ruler, Stretched
 from nonpoly._problem import Problem
+from nonpoly._solver.bands import levels_at_phases
 from nonpoly._solver.spectrum import Spectrum, levels_text
 from nonpoly._states.eigenstate import eigenstate
 
-_DIGITS = 16  # all that a float holds: deep levels differ only far down
+DIGITS = 16  # all that a float holds: deep levels differ only far down
+_RING_DIGITS = 6  # of the values of a state
 _FINEST = 1e-12  # of the range of energies, beside their size
 _LEVELS_PER_STATE = 4  # a state takes as long as so many levels
 _NARROWEST = 0.035  # share of the width below which a state or a well needs a stretched axis
@@ -40,6 +44,10 @@ class Scene:
     heights: list[float]
     hidden_wells: list[float]
     shortfall: str | None  # why there are fewer levels than five
+
+    @property
+    def count(self) -> int:
+        return sum(map(len, self.groups))
 
 
 def _merged(spans: list[Span], gap: float) -> list[Span]:
@@ -96,6 +104,12 @@ def _floor(waves: list[Wave], xs: Any, heights: Any) -> float:
     return float(first.energy - reach)
 
 
+def check_energies(low: float, high: float) -> None:
+    size = max(abs(low), abs(high))
+    if not 1 / LARGEST < size < LARGEST or high - low < _FINEST * size:
+        raise InputError("the levels are too large, too small or too close together to draw")
+
+
 def _up(waves: list[Wave], terrain: Terrain, xs: Any, heights: Any) -> Ruler:
     """From the floor to the highest level, and on to a threshold or a barrier's top close above."""
     energies = np.array([wave.energy for wave in waves])
@@ -103,9 +117,7 @@ def _up(waves: list[Wave], terrain: Terrain, xs: Any, heights: Any) -> Ruler:
     least = terrain.kinetic([(xs[0] + xs[-1]) / 2])[0] / (xs[-1] - xs[0]) ** 2
     if high - low < 1e-6 * least:  # a constant ψ
         low, high = low - least, high + least
-    size = max(abs(low), abs(high))
-    if not 1 / LARGEST < size < LARGEST or high - low < _FINEST * size:
-        raise InputError("the levels are too large, too small or too close together to draw")
+    check_energies(low, high)
     tops = [top for top in heights[_dips(-heights)] if top < high + 0.6 * (high - low)]
     threshold = terrain.threshold
     if threshold is None or threshold > high + 4 * (high - low):
@@ -170,10 +182,28 @@ def _stacked(waves: list[Wave], up: Ruler) -> tuple[list[list[Wave]], list[float
 
 
 def _check_cost(spectrum: Spectrum, indices: list[int], allow_long: bool) -> None:
-    level = spectrum.seconds(indices[-1], _DIGITS)  # refuses a level that is not bound
+    level = spectrum.seconds(indices[-1], DIGITS)  # refuses a level that is not bound
     points = sum(500 + 2 * POINTS_PER_NODE * n for n in indices)
-    seconds = _LEVELS_PER_STATE * level * len(indices) + points_seconds(points, first_bits(_DIGITS))
+    seconds = _LEVELS_PER_STATE * level * len(indices) + points_seconds(points, first_bits(DIGITS))
     _limits.check_duration(seconds, allow_long)
+
+
+def _on_ring(problem: Problem, n: int, terrain: Terrain, allow_long: bool) -> Wave:
+    """Only a simple level at phase 0 or π has a real state."""
+    phase, psi = terrain.statement.phase or ZERO, None
+    [[level]] = levels_at_phases(problem, [phase], [n], DIGITS, allow_long)
+    if has_real_states(phase):
+        try:
+            psi = eigenstate(problem, n, _RING_DIGITS, allow_long=allow_long)
+        except (InputError, PrecisionError):
+            [beside] = levels_at_phases(problem, [phase], [abs(n - 1), n + 1], DIGITS, allow_long)
+            if not any(x.lower <= level.upper and level.lower <= x.upper for x in beside):
+                raise
+    return ring_wave(n, level, psi, terrain)
+
+
+def has_real_states(phase: Tree) -> bool:
+    return constant_sign(Call("sin", phase)) == 0
 
 
 def scene_of(
@@ -189,8 +219,12 @@ def scene_of(
     terrain, shortfall = Terrain(problem, spectrum), None
     waves: list[Wave] = []
     for n in indices:
+        if terrain.is_ring:
+            waves.append(_on_ring(problem, n, terrain, allow_long))
+            advance()
+            continue
         try:
-            psi = eigenstate(problem, n, _DIGITS, allow_long=allow_long)
+            psi = eigenstate(problem, n, DIGITS, allow_long=allow_long)
         except (InputError, PrecisionError) as error:
             if not (may_fall_short and waves and isinstance(error.__context__, UnboundError)):
                 raise

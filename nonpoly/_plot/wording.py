@@ -12,14 +12,14 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.mathtext import MathTextParser
 
 from nonpoly._errors import InputError, reading_warnings_to
-from nonpoly._formulas.exact.tree import ONE, Name
+from nonpoly._formulas.exact.tree import ONE, Name, Tree
 from nonpoly._formulas.syntax.reading import parse
 from nonpoly._numbers.decimals import decimal_exponent, significant, ten_to
 from nonpoly._numbers.scales import from_float
 from nonpoly._output.latex_formulas import drawn_text
 from nonpoly._plot.curves import value_of
 from nonpoly._plot.rulers import Cut, Stretched
-from nonpoly._plot.scene import Scene
+from nonpoly._plot.scene import Scene, has_real_states
 from nonpoly._problem import General, Oscillator, Potential, Problem, SturmLiouville
 from nonpoly._problem.building import equation_of
 from nonpoly._problem.constants import argument_for
@@ -82,7 +82,7 @@ def _equation(name: str, shown: Any, known: Collection[str], size: float, room: 
     return plain if len(plain) <= most else plain[: most - 1] + "…"
 
 
-def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
+def _stated(problem: Problem, with_phase: bool) -> Iterator[tuple[str, Any]]:
     if isinstance(problem, Oscillator):
         yield from (("lambda", problem.lam), ("g", problem.g), ("B", problem.B))
     elif isinstance(problem, SturmLiouville):
@@ -100,14 +100,16 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
         if problem.dim > 1:
             yield "l", problem.l
     if isinstance(problem, General) and problem.interval:
-        yield variable, problem._typed["interval"]
+        yield problem._variable, problem._typed["interval"]
+    if isinstance(problem, General) and problem.phase is not None and with_phase:
+        yield "phase", problem._typed["phase"]
 
 
-def title_of(scene: Scene, size: float, room: float) -> str:
+def title_of(problem: Problem, size: float, room: float, with_phase: bool = True) -> str:
     """In lines of at most `room` points, for a font of the size given."""
     lines: list[str] = []
-    known = scene.problem.parameters if isinstance(scene.problem, General) else ()
-    for name, shown in _stated(scene.problem, scene.terrain.statement.variable):
+    known = problem.parameters if isinstance(problem, General) else ()
+    for name, shown in _stated(problem, with_phase):
         part = _equation(name, shown, known, size, room)
         if lines and _width(joined := f"{lines[-1]},  {part}", size) <= room:
             lines[-1] = joined
@@ -142,12 +144,24 @@ def _wrapped(remark: str, size: float, room: float) -> str:
     return "\n".join(lines)
 
 
+def _ring_remarks(scene: Scene, phase: Tree) -> Iterator[str]:
+    yield "One period is shown, and its ends are joined."
+    bare = [str(wave.n) for group in scene.groups for wave in group if not wave.has_state]
+    if not has_real_states(phase):
+        yield "At this phase the states are complex, so only the levels are drawn."
+    elif bare:
+        names = ", ".join(bare if len(bare) < 9 else [*bare[:7], r"\ldots"])
+        yield f"No state is drawn for $n = {names}$: each is double, or too nearly so."
+
+
 def _equation_remarks(scene: Scene) -> Iterator[str]:
     terrain, statement = scene.terrain, scene.terrain.statement
     y, p = ("y", "p") if terrain.is_sturm else (r"\psi", r"\kappa")
     if equation := equation_of(scene.problem):
         latex = equation.latex.replace(r"(\hbar^2/2m)", r"\kappa")
         yield f"The equation is ${latex}$."
+    if statement.phase:
+        yield from _ring_remarks(scene, statement.phase)
     ends = ("left", statement.left), ("right", statement.right)
     for (side, rate), no_flux in zip(ends, statement.no_flux, strict=True):
         if rate is not None:

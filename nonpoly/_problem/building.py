@@ -23,11 +23,13 @@ from nonpoly._formulas.syntax.reading import (
 from nonpoly._numbers.inputs import MINUS_SIGNS, exact
 from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, SturmLiouville
 from nonpoly._problem.constants import Constants, argument_for, names_used
+from nonpoly._problem.domain import PERIODIC
 from nonpoly._problem.formulas import free_names
 from nonpoly._problem.potential import read_kinetic
-from nonpoly._problem.statement import statement_of
+from nonpoly._problem.statement import phase_of, statement_of
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")
+_PHASE_SPAN = re.compile(r"\s*(?:0|-\s*(?:pi|π))\s*-")
 _GEOMETRY = ("dim", "l", "gamma")
 COUPLINGS = ("lam", "g", "B")
 COEFFICIENTS = {"p": "1", "q": "0", "w": "1"}  # with their defaults
@@ -52,8 +54,23 @@ def read_settings(settings: Mapping[str, Any] | Iterable[str] | None) -> dict[st
 
 
 def constants_of(given: Mapping[str, Any]) -> list[Any]:
-    """What was typed for kinetic, interval and ends."""
-    return [given.get("kinetic"), *(given.get("interval") or ()), *(given.get("ends") or ())]
+    """What was typed for kinetic, phase, interval and ends."""
+    pairs = (*(given.get("interval") or ()), *(given.get("ends") or ()))
+    return [given.get("kinetic"), given.get("phase"), *pairs]
+
+
+def ends_of(given: Mapping[str, Any]) -> Any:
+    """From --ends or --periodic."""
+    if given.get("periodic") and given.get("ends"):
+        raise InputError("give either --periodic or --ends, but not both")
+    return (PERIODIC, PERIODIC) if given.get("periodic") else given.get("ends")
+
+
+def may_be_degrees(phase: str) -> bool:
+    """Whether it is a plain number past a whole turn."""
+    with suppress(InputError):
+        return 10 * abs(exact(phase, "phase")) > 63
+    return False
 
 
 def refuse_range(text: object, name: str) -> None:
@@ -67,9 +84,25 @@ def _read_option(text: object, name: str, known: Mapping[str, Value]) -> Value:
     return read_constant(text, name, known)
 
 
+def _domain_arguments(given: Mapping[str, Any]) -> dict[str, Any]:
+    found = {"interval": given.get("interval"), "ends": ends_of(given)}
+    found = {name: value for name, value in found.items() if value}
+    if (phase := given.get("phase")) is None:
+        return found
+    refuse_range(phase, "phase")
+    if _PHASE_SPAN.match(phase.translate(MINUS_SIGNS)):
+        raise InputError(
+            f"phase {quoted(phase)} may be a difference or a range; write one value, or in levels "
+            "a range with its step, as in 0..pi:pi/10"
+        )
+    if may_be_degrees(phase):
+        warn_of_reading("a phase above 2*pi is read in radians too; for 90 degrees write pi/2")
+    return found | {"phase": phase}
+
+
 def _general_arguments(given: Mapping[str, Any], known: Mapping[str, Value]) -> dict[str, Any]:
     """The arguments that only a Potential takes, where they are not its defaults."""
-    general = {name: given[name] for name in ("interval", "ends") if given.get(name)}
+    general = _domain_arguments(given)
     kinetic, constants = given.get("kinetic"), Constants(known)
     if kinetic is not None and (
         free_names(kinetic, known) or read_kinetic(kinetic, constants).shown != 1 or constants.used
@@ -147,9 +180,7 @@ def _from_coefficients(given: Mapping[str, Any], elsewhere: Iterable[object]) ->
     inside = names_used([*formulas.values(), *constants_of(given)], settings)
     outside = names_used(elsewhere, settings)
     kept = {name: x for name, x in settings.items() if name in inside or name not in outside}
-    return SturmLiouville(
-        **formulas, interval=given["interval"], ends=given.get("ends") or None, parameters=kept
-    )
+    return SturmLiouville(**formulas, **_domain_arguments(given), parameters=kept)
 
 
 def build_problem(given: Mapping[str, Any], elsewhere: Iterable[object] = ()) -> Problem:
@@ -219,7 +250,7 @@ def equation_of(problem: Problem) -> Equation | None:
 
 
 def _assumed_geometry(given: Mapping[str, Any], problem: Problem) -> str | None:
-    if given.get("dim") is not None or given.get("gamma") is not None:
+    if given.get("dim") is not None or given.get("gamma") is not None or phase_of(problem):
         return None
     if problem.dim == 1:
         start, _, rate, *_ = problem._domain if isinstance(problem, Potential) else [None] * 3
@@ -243,4 +274,6 @@ def assumptions(given: Mapping[str, Any], problem: Problem) -> list[str]:
     if not isinstance(problem, SturmLiouville):
         kinetic = "assumed kinetic κ = ħ²/2m = 1; for ħ = m = 1 pass --kinetic 1/2"
         remarks += [kinetic * (given.get("kinetic") is None), _assumed_geometry(given, problem)]
+    if phase_of(problem) and given.get("phase") is None:
+        remarks.append("assumed phase = 0, so that the state itself is periodic")
     return [remark for remark in remarks if remark]

@@ -88,10 +88,15 @@ def _interval(interval: Given, is_radial: bool, constants: Constants) -> Pair:
     return start, end
 
 
+def speaks_of_period(text: str) -> bool:
+    word = text.strip().lower()
+    return word == PERIODIC or bool(_NEARLY_PERIODIC.fullmatch(word))
+
+
 def _is_periodic(value: object) -> bool:
     """Refuses the kindred words, which leave the phase to be guessed."""
     word = value.strip().lower() if isinstance(value, str) else ""
-    if word != PERIODIC and _NEARLY_PERIODIC.fullmatch(word):
+    if word != PERIODIC and speaks_of_period(word):
         phase = "pi" if word.startswith(("a", "semi")) else "..."
         raise InputError(
             f'for {quoted(value)} ends give ends="periodic" and phase="{phase}" (--periodic '

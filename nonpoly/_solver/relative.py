@@ -3,10 +3,12 @@
 from functools import partial
 
 from nonpoly import _limits
+from nonpoly._formulas.exact.tree import ZERO
 from nonpoly._numbers.arithmetic import subtract
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
+from nonpoly._problem.statement import phase_of
 from nonpoly._solver.spectrum import Spectrum
 from nonpoly._solver.sweep import Task, solve
 
@@ -17,7 +19,10 @@ def _difference(spectrum: Spectrum, n: int, bits: int) -> Interval:
 
 @_limits.watched
 def solve_relative(task: Task, allow_long: bool) -> Enclosure:
-    """Level 0 is simple, so however close level n is, more bits will part the two."""
+    """Level 0 is simple, so however close level n is, more bits will part the two.
+
+    The exception is a ring, whose levels 0 and 1 may be equal at phase π.
+    """
     spectrum = Spectrum(task.problem, allow_long)
     if task.n == 0:
         spectrum.bounds(0, first_bits(1))  # refuses if there is no such level
@@ -26,7 +31,7 @@ def solve_relative(task: Task, allow_long: bool) -> Enclosure:
         partial(_difference, spectrum, task.n),
         task.digits,
         spectrum.input_bits,
-        nonzero=True,
+        nonzero=task.n > 1 or phase_of(task.problem) in (None, ZERO),
         tie_bits=spectrum.patience_bits(),
     )
 

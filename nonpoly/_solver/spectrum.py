@@ -104,7 +104,8 @@ class Spectrum:
         if solvers[0].wavers:
             raise InputError(
                 "the potential neither rises nor settles at infinity, so only levels well below "
-                f"{place} can be proven; bands and periodic ends are not computed"
+                f"{place} can be proven; if it is periodic, give one period as the interval, with "
+                'ends="periodic" (--interval A B --periodic on the command line), or use bands'
             )
         if solvers[0].binds_infinitely_many:
             raise InputError(f"infinitely many levels lie below the threshold {place}")

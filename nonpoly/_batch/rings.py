@@ -1,0 +1,108 @@
+"""The columns of a table that states periodic problems.
+
+Elsewhere a column `phase` is a parameter or a note, so it is a role only beside periodic ends.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from nonpoly._batch.headings import read_heading
+from nonpoly._batch.prose import line_text, value_of
+from nonpoly._batch.settings import Conventions
+from nonpoly._batch.sheet import Sheet
+from nonpoly._errors import InputError, quoted
+from nonpoly._problem.building import may_be_degrees
+from nonpoly._problem.constants import names_used
+from nonpoly._sheets.numbers import number_text, unmarked
+
+_ENDS, _INTERVAL = ("ends", "left", "right"), ("interval", "xmin", "xmax")
+_RADIANS = re.compile(r"(?i)(?:(?:in )?rad(?:ian)?s?\.?)?")
+_OTHER_UNIT = re.compile(r"(?i)deg|°|π|(?<![a-z])pi(?![a-z])|turn|cycle")
+_UNIT_IN_PROSE = re.compile(
+    r"(?i)phases?\b[^=]{0,30}(?:\bdeg|°|(?:units?|multiples?) of|/ ?(?:π|pi))"
+)
+_ANGLE = re.compile(r"[0-9π]|\b[pP]i\b")
+
+
+def _scaling(k: int) -> str:
+    return (
+        f'pass --column angle={k + 1} with --phase "pi*angle" for units of pi, or with '
+        '--phase "pi*angle/180" for degrees'
+    )
+
+
+def _numbers(sheet: Sheet, k: int) -> set[str]:
+    return {number_text(cell).replace(",", ".") for cell in sheet.cells(k)}
+
+
+def _check_radians(sheet: Sheet, k: int, is_named: bool) -> None:
+    """`is_named` is the user's word that the column is the phase, whatever its values suggest."""
+    text, rows = sheet.header[k], {line.position for line in sheet.lines}
+    fault = f"the column {quoted(text)} may not be in radians; {_scaling(k)}"
+    if _OTHER_UNIT.search(unmarked(text)):
+        raise InputError(fault)
+    prose = (line_text(x.cells) for position, x in enumerate(sheet.source) if position not in rows)
+    if not is_named and (
+        not _RADIANS.fullmatch(read_heading(text).remark)
+        or any(_UNIT_IN_PROSE.search(unmarked(line)) for line in prose)
+        or any(map(may_be_degrees, _numbers(sheet, k)))
+    ):
+        raise InputError(f"{fault}, or --column phase={k + 1} for radians")
+
+
+def _says_periodic(sheet: Sheet, roles: Mapping[str, int], conventions: Conventions) -> bool:
+    cells = (cell for role in _ENDS if role in roles for cell in sheet.cells(roles[role]))
+    settings = (value for text in sheet.header for value in read_heading(text).settings.values())
+    texts = (*conventions.given.get("ends", ()), *settings, *cells)
+    return any("periodic" in text.lower() for text in texts)
+
+
+def ring_roles(
+    sheet: Sheet,
+    free: list[int],
+    usual: Mapping[str, int],
+    parameters: Mapping[str, int],
+    conventions: Conventions,
+) -> tuple[dict[str, int], bool]:
+    """The roles, and whether it is only the columns a, b and phase that make the ends periodic."""
+    roles, given, header = dict(usual), conventions.given, sheet.header
+    is_named, stated = "phase" in conventions.columns, {*usual, *given}
+    rest = {k: read_heading(header[k]) for k in free if k not in parameters.values()}
+    names = {heading.name: k for k, heading in rest.items()}
+    has_cell = "potential" in stated and stated.isdisjoint(_INTERVAL) and names.keys() >= {"a", "b"}
+    if roles.get("phase") in {parameters[x] for x in names_used([given.get("phase")], parameters)}:
+        del roles["phase"]  # it serves --phase "pi*phase", and does not replace it
+    # Such as phase/π or phase_deg. The heading of a claim may name the phase too.
+    kin = [
+        k for k, x in rest.items() if "phase" in x.name.lower() and not (x.settings or x.is_energy)
+    ]
+    kin = [k for k in kin if any(map(_ANGLE.search, sheet.cells(k))) and not is_named]
+    is_ring = _says_periodic(sheet, roles, conventions)
+    is_open = not is_ring and stated.isdisjoint(_ENDS)
+    is_chosen = bool(conventions.columns.get("phase")) and "phase" not in parameters
+    is_implied = is_open and has_cell and bool(kin or is_chosen)
+    if not (is_ring or is_implied):
+        if is_open and kin and not stated.isdisjoint(_INTERVAL):
+            raise InputError(
+                f"the column {quoted(header[kin[0]])} may give the phase of periodic ends; pass "
+                "--periodic if it does, or --column phase= to ignore it"
+            )
+        return {x: k for x, k in roles.items() if x != "phase" or is_chosen}, False
+    if kin and "phase" not in roles:
+        raise InputError(
+            f"the column {quoted(header[kin[0]])} may give the phase; {_scaling(kin[0])}, or "
+            f"--column phase={kin[0] + 1} for radians, or --column phase= to ignore it"
+        )
+    if "phase" in roles and (is_named or roles["phase"] in rest):
+        _check_radians(sheet, roles["phase"], is_named)
+    cell = {"xmin": names["a"], "xmax": names["b"]} if has_cell else {}
+    return {x: k for x, k in roles.items() if k not in cell.values()} | cell, is_implied
+
+
+def ring_remarks(sheet: Sheet, roles: Mapping[str, int], is_implied: bool) -> Iterator[str]:
+    if is_implied:
+        yield "took the ends to be periodic, since the table has a, b and a phase"
+    values = list(map(value_of, _numbers(sheet, roles["phase"]))) if "phase" in roles else []
+    sizes = [abs(x) for x in values if not isinstance(x, str)]
+    if len(sizes) == len(values) and 0 < max(sizes, default=0) <= 2:
+        yield f"no phase is above 2; if they are not in radians, {_scaling(roles['phase'])}"
