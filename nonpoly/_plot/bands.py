@@ -76,7 +76,7 @@ def draw_bands(problem: Problem, found: list[Band], axes: Axes) -> None:
         # The levels at opposite phases are equal, since the equation is real.
         curve = np.append(-half[::-1], half), np.append(energies[::-1], energies)
         axes.plot(*curve, color=colour, linewidth=1.4, gid=f"band{n}")
-        is_flat = _size(width) < _FLAT * (high - low)
+        is_flat = bool(_size(width) < _FLAT * (high - low))
         label = f"$n = {n}$" + f", {_amount('width', width)}" * is_flat
         column.add(label, (energies[0] + energies[-1]) / 2, colour, size)
         if gap.lower > 0:
@@ -84,9 +84,8 @@ def draw_bands(problem: Problem, found: list[Band], axes: Axes) -> None:
             axes.axhspan(top, top + _size(gap), gid=f"gap{n}", **_SHADE)  # type: ignore[arg-type]
             column.add(_amount("gap", gap), top + _size(gap) / 2, "0.4", 0.85 * size)
     axes.set_xlim(-np.pi, np.pi)
-    axes.set_ylim(
-        low - 0.04 * (high - low), high + 0.04 * (high - low) * (found[-1].gap.lower <= 0)
-    )
+    margin = 0.04 * (high - low)
+    axes.set_ylim(low - margin, max(high, found[-1].energies.max() + margin))
     ticks = [r"$-\pi$", r"$-\pi/2$", "$0$", r"$\pi/2$", r"$\pi$"]
     axes.set_xticks(np.linspace(-np.pi, np.pi, 5), ticks, **MATHTEXT)
     axes.set_xlabel("phase across one period")
