@@ -21,6 +21,7 @@ _OTHER_UNIT = re.compile(r"(?i)deg|°|π|(?<![a-z])pi(?![a-z])|turn|cycle")
 _UNIT_IN_PROSE = re.compile(
     r"(?i)phases?\b[^=]{0,30}(?:\bdeg|°|(?:units?|multiples?) of|/ ?(?:π|pi))"
 )
+_DEGREES = re.compile(r"(?i)deg|°|\\circ")  # also in a row of units
 _ANGLE = re.compile(r"[0-9π]|\b[pP]i\b")
 
 
@@ -39,7 +40,7 @@ def _check_radians(sheet: Sheet, k: int, is_named: bool) -> None:
     """`is_named` is the user's word that the column is the phase, whatever its values suggest."""
     text, rows = sheet.header[k], {line.position for line in sheet.lines}
     fault = f"the column {quoted(text)} may not be in radians; {_scaling(k)}"
-    if _OTHER_UNIT.search(unmarked(text)):
+    if _OTHER_UNIT.search(unmarked(text)) or any(map(_DEGREES.search, sheet.cells(k))):
         raise InputError(fault)
     prose = (line_text(x.cells) for position, x in enumerate(sheet.source) if position not in rows)
     if not is_named and (
@@ -68,7 +69,7 @@ def ring_roles(
     roles, given, header = dict(usual), conventions.given, sheet.header
     is_named, stated = "phase" in conventions.columns, {*usual, *given}
     rest = {k: read_heading(header[k]) for k in free if k not in parameters.values()}
-    names = {heading.name: k for k, heading in rest.items()}
+    names = {heading.name.lower(): k for k, heading in rest.items()}
     has_cell = "potential" in stated and stated.isdisjoint(_INTERVAL) and names.keys() >= {"a", "b"}
     if roles.get("phase") in {parameters[x] for x in names_used([given.get("phase")], parameters)}:
         del roles["phase"]  # it serves --phase "pi*phase", and does not replace it
