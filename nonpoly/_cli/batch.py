@@ -15,6 +15,7 @@ from nonpoly._problem.building import (
     COEFFICIENTS,
     UNIT_OPTIONS,
     check_sturm_options,
+    ends_of,
     read_settings,
     units_of,
 )
@@ -42,7 +43,10 @@ def _columns(texts: tuple[str, ...], claims: list[str]) -> dict[str, str]:
 
 def _conventions(arguments: dict[str, Any]) -> Conventions:
     """Takes its own out of `arguments`."""
-    values = {name: arguments.pop(name) for name in (*_VALUES, *UNIT_OPTIONS, *COEFFICIENTS)}
+    values = {
+        name: arguments.pop(name) for name in (*_VALUES, "phase", *UNIT_OPTIONS, *COEFFICIENTS)
+    }
+    values["ends"] = ends_of(values | {"periodic": arguments.pop("periodic")})
     given = {
         name: str(value) if isinstance(value, int) else value
         for name, value in values.items()
@@ -67,7 +71,7 @@ FILE is CSV, columns of text, Markdown, a TeX table, .xlsx, .ods or JSON. Its co
 or potential, or the parameters of --potential; and optionally B, dim, l, gamma, n, kinetic (or
 mass and hbar) and digits. Or they are p, q and w, with the interval under a and b. An option gives
 the value for a column that the file lacks. Claimed values stand under E, or under headings such as
-E_var or E0, E1, E2. Other columns are kept.
+E_var or E0, E1, E2. With periodic ends, a column phase is in radians. Other columns are kept.
 
 {options.EQUATIONS_HELP}""",
     short_help="Solve or check each row of a table.",

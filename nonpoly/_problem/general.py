@@ -7,12 +7,21 @@ from typing import Any
 
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
 from nonpoly._formulas.syntax.reading import Value
-from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.constants import Stated, argument_for, as_typed
 from nonpoly._problem.deltas import Delta, merged
-from nonpoly._problem.domain import Domain, Pair
+from nonpoly._problem.domain import Domain, Statements
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
 from nonpoly._units.system import Units, result_factor
+
+_DEFAULTS = {"kinetic": "1", "phase": "0", "parameters": {}}
+
+
+def _viewed(stated: Statements, view: str) -> dict[str, Any]:
+    return {
+        name: getattr(x, view) if isinstance(x, Stated) else tuple(getattr(y, view) for y in x)
+        for name, x in stated.items()
+    }
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -20,7 +29,8 @@ class General(Geometry):
     """A Potential or a SturmLiouville. `statement_of` gives its equation whole."""
 
     interval: tuple[Any, Any] | None = field(compare=False)
-    ends: tuple[Any, Any] | None = field(compare=False)
+    ends: tuple[Any, Any] | str | None = field(compare=False)
+    phase: Any = field(compare=False)  # None unless the ends are periodic
     parameters: Mapping[str, Any] = field(compare=False)
 
     _variable: str = field(compare=False)
@@ -43,7 +53,7 @@ class General(Geometry):
         formulas: Formulas,
         potential: Formula,
         domain: Domain,
-        pairs: Mapping[str, Pair],
+        stated: Statements,
         parameters: Mapping[Any, object] | None,
         kinetic: Tree,
         weight: Tree = ONE,
@@ -51,10 +61,11 @@ class General(Geometry):
         values = dict(sorted(formulas.values.items()))
         typed = {str(key): given for key, given in (parameters or {}).items()}
         variable = formulas.variable or ("x" if self.dim == 1 else "r")
-        shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
+        shown = _viewed(stated, "shown")
         vars(self).update(
             interval=shown.get("interval"),
             ends=shown.get("ends"),
+            phase=shown.get("phase"),
             parameters=MappingProxyType({name: value.shown for name, value in values.items()}),
             _variable=variable,
             _unbound=potential.unbound,
@@ -68,11 +79,11 @@ class General(Geometry):
             _units=None,
             _fixed={},
             _arguments={
-                **{name: (a.argument, b.argument) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "argument"),
                 "parameters": {name: argument_for(x.shown) for name, x in values.items()},
             },
             _typed={
-                **{name: (a.typed, b.typed) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "typed"),
                 "parameters": {k: as_typed(typed.get(k), x.shown) for k, x in values.items()},
             },
         )
@@ -99,12 +110,12 @@ class General(Geometry):
         return self._fixed | dict(self.parameters)
 
     def _no_flux(self) -> tuple[bool, bool]:
-        left, right = self.ends or (None, None)
+        left, right = self.ends if isinstance(self.ends, tuple) else (None, None)
         return left == "neumann", right == "neumann"
 
     def _options(self) -> dict[str, Any]:
         """The keyword arguments that differ from their defaults."""
-        defaults: dict[str, Any] = {"parameters": {}} | ({} if self._units else {"kinetic": "1"})
+        defaults = _DEFAULTS | ({"kinetic": None} if self._units else {})
         return {name: x for name, x in self._arguments.items() if x != defaults.get(name)}
 
     def _options_text(self) -> str:

@@ -12,7 +12,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
 from nonpoly._problem.constants import argument_for, names_used
-from nonpoly._problem.domain import Domain, read_domain, read_pairs
+from nonpoly._problem.domain import Domain, read_domain, read_request
 from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.general import General
 from nonpoly._problem.geometry import Geometry
@@ -51,7 +51,9 @@ class Potential(General):
     default), "neumann", None, or a number c for ψ' = cψ. `parameters` gives a value to every name
     but the variable, and `kinetic`, `interval` and `ends` may use them too. In a radial formula the
     name l is the angular momentum `l`. A `kinetic` that is a formula in the variable means
-    H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1).
+    H = -∇·κ∇ + V. A term of V may hold Dirac's delta, as in 2delta(x - 1). With
+    ends="periodic" the interval (a, b) is one period, and ψ(b) = exp(i·phase)·ψ(a), as for κψ′;
+    `phase` is in radians, and defaults to 0.
 
     `mass` and `hbar` (default 1) state κ in place of `kinetic`. With `units`, such as "eV nm m_e",
     every number and the levels are in those units, and a formula may use hbar and coulomb.
@@ -84,28 +86,30 @@ class Potential(General):
         units: object = None,
         interval: object = None,
         ends: object = None,
+        phase: object = None,
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         system = read_units(units)
-        interval, ends = read_pairs(interval, ends)
-        formula, kinetic, mass, interval, parameters = plain_arguments(
+        request = read_request(interval, ends, phase)
+        formula, kinetic, mass, span, parameters = plain_arguments(
             system,
             hbar,
             potential=formula,
             kinetic=kinetic,
             mass=mass,
-            interval=interval,
+            interval=request.interval,
             parameters=parameters,
         )
+        request = request._replace(interval=span)
         if isinstance(formula, int | float | Fraction):
             formula = argument_for(reading.read_constant(formula, "potential").shown)
         reading.check_formula_type(formula, "potential")
         inertia = Kinetic(kinetic, mass, hbar, system, reading.read_parameters(parameters))
         known = values = inertia.known
         constants = inertia.constants
-        texts = *(parameters or {}).values(), inertia.given, *(interval or ()), *(ends or ())
+        texts = *(parameters or {}).values(), inertia.given, *request.constants()
         check_unit_texts(system, texts, [formula], known)
-        elsewhere = constants.used | names_used([*(interval or ()), *(ends or ())], values)
+        elsewhere = constants.used | names_used(request.constants(), values)
         elsewhere |= set(inertia.fixed)
         served, other = angular.names_without_value(formula, values)
         is_radial = l is not None or dim is not None or other == "r"
@@ -144,7 +148,7 @@ class Potential(General):
             is_central = all(delta.place == ZERO for delta in potential.deltas)
             _check_unsigned("potential", formula, is_central and is_even(potential.bound))
             _check_unsigned(inertia.name, inertia.given, is_even(scale.tree))
-        domain, pairs = read_domain(interval, ends, self.dim != 1, constants)
+        domain, stated = read_domain(request, self.dim != 1, constants)
         self._check_radial_origin(domain)
         if variable and self.dim != 1 and self.l is not None:
             for name in (*angular.ANGULAR_NAMES, *filter(values.get, angular.ROTOR_NAMES)):
@@ -152,18 +156,18 @@ class Potential(General):
                     angular.warn_of_parameter(tree, variable, values, name, self.l)
                 elif name == variable and l is not None and name not in parsed.declared:
                     angular.warn_of_variable(name)
-        self._hold(formulas, potential, domain, pairs, parameters, scale.tree)
+        self._hold(formulas, potential, domain, stated, parameters, scale.tree)
         self._hold_units(system, inertia.fixed)
-        stated = {"units": str(system)} if system else {}
+        named = {"units": str(system)} if system else {}
         vars(self).update(
             formula=text,
             kinetic=scale.shown,
             mass=inertia.column("shown").get("mass"),
             hbar=inertia.column("shown").get("hbar"),
-            units=stated.get("units"),
+            units=named.get("units"),
             _in_constants=frozenset(constants.used),
-            _arguments=inertia.column("argument") | stated | self._arguments,
-            _typed=inertia.column("typed") | stated | self._typed,
+            _arguments=inertia.column("argument") | named | self._arguments,
+            _typed=inertia.column("typed") | named | self._typed,
         )
 
     def _check_radial_origin(self, domain: Domain) -> None:
