@@ -123,7 +123,8 @@ def at_phase(problem: Problem, phase: Tree) -> Problem:
     """A periodic problem with another phase, less any parameter that only its own phase used."""
     assert isinstance(problem, Potential | SturmLiouville)
     restore, (*formula, arguments), _ = problem.__reduce__()
-    others = [*formula, *map(arguments.get, ("p", "q", "w", "kinetic")), *arguments["interval"]]
+    stated = map(arguments.get, ("p", "q", "w", "kinetic", "mass", "hbar"))
+    others = [*formula, *stated, *arguments["interval"]]
     known = arguments.get("parameters", {})
     kept = {name: known[name] for name in names_used(others, known)}
     changed = {"phase": plain_text(phase), "parameters": kept}

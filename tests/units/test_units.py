@@ -15,6 +15,8 @@ from support import DATA, overlap, real
 
 import nonpoly
 from nonpoly import InputError, Potential, ReadingWarning, convert, count_below, eigenvalue
+from nonpoly._formulas.exact.tree import PI
+from nonpoly._problem.statement import at_phase
 from nonpoly._units import names, sizes
 from nonpoly._units.system import read_units
 
@@ -233,6 +235,22 @@ def test_states_in_two_units_of_length_do_not_overlap():
     )
     with pytest.raises(InputError, match="unit of length"):
         a.overlap(b)
+
+
+def test_a_ring_keeps_its_mass_and_units_at_another_phase():
+    def ring(phase, **more):
+        units, given = read_units("eV nm me").giving("K"), {"m": 2, **more}
+        return Potential(
+            "hbar*cos(x)",
+            mass="m",
+            units=units,
+            interval=(0, 1),
+            ends="periodic",
+            phase=phase,
+            parameters=given,
+        )
+
+    assert at_phase(ring("k", k=1), PI) == ring("pi")
 
 
 def test_pickles_and_reprs():
