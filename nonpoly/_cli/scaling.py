@@ -32,7 +32,7 @@ class Scaled:
     def __init__(
         self, given: Mapping[str, Any], method: str, elsewhere: Iterable[object] = ()
     ) -> None:
-        if given["periodic"] or given["phase"] is not None:
+        if given.get("periodic") or given.get("phase") is not None:
             raise InputError(f"{method} does not apply to periodic ends; levels does")
         if extra := [name for name in ("potential", "interval", "ends") if given[name]]:
             raise InputError(f"{method} is for --lam and --g alone, and takes no --{extra[0]}")
