@@ -23,7 +23,7 @@ from nonpoly._problem.building import (
 )
 from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.kinetic import Kinetic
-from nonpoly._units.system import result_factor
+from nonpoly._units import result_factor
 
 
 class Scaled:

@@ -24,7 +24,7 @@ from nonpoly._problem.angular import ANGULAR_NAMES
 from nonpoly._problem.building import assumptions, build_problem, read_settings, units_of
 from nonpoly._problem.kinetic import unit_constants
 from nonpoly._series.perturbation import COUPLING_NAMES, perturbation_series
-from nonpoly._units.system import HBAR_NAMES
+from nonpoly._units import HBAR_NAMES
 
 _UNUSED_VALUE = "1/7"  # a problem needs one, and this is rarely a pole
 _LONGEST_TYPESET = 120  # TeX cannot break a long number into lines

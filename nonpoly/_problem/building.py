@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, reading_warnings_to, warn_of_reading
 from nonpoly._formulas.exact.collecting import is_even
@@ -27,7 +27,10 @@ from nonpoly._problem.domain import PERIODIC
 from nonpoly._problem.formulas import free_names
 from nonpoly._problem.kinetic import check_unit_texts, read_kinetic
 from nonpoly._problem.statement import phase_of, statement_of
-from nonpoly._units.system import Units, read_units
+from nonpoly._units import read_units
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")
 _PHASE_SPAN = re.compile(r"\s*(?:0|-\s*(?:pi|π))\s*-")
@@ -92,7 +95,7 @@ def _read_option(text: object, name: str, known: Mapping[str, Value]) -> Value:
     return read_constant(text, name, known)
 
 
-def units_of(given: Mapping[str, Any]) -> Units | None:
+def units_of(given: Mapping[str, Any]) -> "Units | None":
     units, result = read_units(given.get("units")), given.get("energy_unit")
     if result is None:
         return units

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
 from nonpoly._formulas.syntax.reading import Value
@@ -12,7 +12,10 @@ from nonpoly._problem.deltas import Delta, merged
 from nonpoly._problem.domain import Domain, Statements
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
-from nonpoly._units.system import Units, result_factor
+from nonpoly._units import result_factor
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
 
 _DEFAULTS = {"kinetic": "1", "phase": "0", "parameters": {}}
 
@@ -45,7 +48,7 @@ class General(Geometry):
     _flux_ends: tuple[Any, ...]  # "neumann" and c = 0 differ only where the kinetic varies
     _arguments: dict[str, Any] = field(compare=False)  # these state the problem again
     _typed: dict[str, Any] = field(compare=False)  # the same, in the user's own text
-    _units: Units | None
+    _units: "Units | None"
     _fixed: dict[str, Any] = field(compare=False)  # hbar and coulomb, where they have a value
 
     def _hold(
@@ -89,7 +92,7 @@ class General(Geometry):
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
 
-    def _hold_units(self, units: Units | None, fixed: Mapping[str, Value]) -> None:
+    def _hold_units(self, units: "Units | None", fixed: Mapping[str, Value]) -> None:
         """The names in `fixed` are no parameters, and H is held in the unit of the levels."""
         shown = {name: x for name, x in self.parameters.items() if name not in fixed}
         for stated in (self._arguments, self._typed):

@@ -1,7 +1,7 @@
 """κ = ħ²/2m, from `kinetic` or from `mass`, `hbar` and `units`; the names that units bring."""
 
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
 from nonpoly._formulas.exact.tree import (
@@ -21,7 +21,10 @@ from nonpoly._formulas.syntax.tokens import tokenize
 from nonpoly._numbers.decimals import as_fraction
 from nonpoly._problem.constants import Constants, Stated, as_typed, names_used
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
-from nonpoly._units.system import HBAR_NAMES, Units
+from nonpoly._units import HBAR_NAMES
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
 
 _EXAMPLE = 'such as "eV nm m_e" or "cm^-1 angstrom Da"'
 
@@ -32,7 +35,7 @@ def value_of(tree: Tree, variable: str = "x") -> Value:
     return Value(tree, plain_text(tree, variable))
 
 
-def unit_constants(units: Units | None) -> dict[str, Value]:
+def unit_constants(units: "Units | None") -> dict[str, Value]:
     """Those that these units are enough to fix."""
     if units is None:
         return {}
@@ -41,7 +44,7 @@ def unit_constants(units: Units | None) -> dict[str, Value]:
 
 
 def check_unit_texts(
-    units: Units | None,
+    units: "Units | None",
     constants: Collection[object],
     formulas: Iterable[object],
     known: Collection[str],
@@ -89,7 +92,7 @@ def _varying(given: object, name: str, formulas: Formulas, known: Collection[str
     return Stated(formula.bound, formula.text, formula.text, as_typed(given, formula.text))
 
 
-def _check_choice(kinetic: object, mass: object, hbar: object, units: Units | None) -> None:
+def _check_choice(kinetic: object, mass: object, hbar: object, units: "Units | None") -> None:
     if kinetic is not None and (mass is not None or hbar is not None):
         raise InputError("give either kinetic, or mass and hbar, but not both")
     if units and hbar is not None:
@@ -116,7 +119,7 @@ class Kinetic:
         kinetic: object,
         mass: object,
         hbar: object,
-        units: Units | None,
+        units: "Units | None",
         parameters: Mapping[str, Value],
     ) -> None:
         _check_choice(kinetic, mass, hbar, units)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nonpoly._errors import InputError, reading_warnings_to
 from nonpoly._formulas.exact.tree import Name, Tree
@@ -10,7 +10,10 @@ from nonpoly._formulas.syntax.reading import as_formula, parse, read_parameters
 from nonpoly._numbers.inputs import is_quantity, is_sympy
 from nonpoly._problem.angular import ANGULAR_NAMES
 from nonpoly._problem.kinetic import unit_constants
-from nonpoly._units.system import HBAR_NAMES, Units
+from nonpoly._units import HBAR_NAMES
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
 
 _FORMULAS = ("potential", "kinetic", "mass")
 
@@ -28,7 +31,7 @@ def _trees(given: Mapping[str, Any], known: Collection[str]) -> Iterator[tuple[s
                 yield role, tree
 
 
-def plain_arguments(units: Units | None, hbar: object, **given: Any) -> list[Any]:
+def plain_arguments(units: "Units | None", hbar: object, **given: Any) -> list[Any]:
     """`potential`, `kinetic`, `mass`, `interval` and `parameters`, in the order given."""
     settings = given["parameters"] if isinstance(given["parameters"], Mapping) else {}
     everything = [*(value for _, value in _entries(given)), *settings.values()]

@@ -18,7 +18,7 @@ from nonpoly._problem.general import General
 from nonpoly._problem.geometry import Geometry
 from nonpoly._problem.kinetic import Kinetic, check_unit_texts
 from nonpoly._problem.plain import plain_arguments
-from nonpoly._units.system import read_units, restored
+from nonpoly._units import read_units
 
 
 def _check_all_used(parsed: Parsed, unused: list[str]) -> None:
@@ -204,6 +204,8 @@ class Potential(General):
 def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
     """Pickles name this function as nonpoly._restore_general."""
     if "units" in arguments:
+        from nonpoly._units.system import restored
+
         arguments = arguments | {"units": restored(arguments["units"])}
     with reading_warnings_to(None):
         try:

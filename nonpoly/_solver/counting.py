@@ -15,7 +15,7 @@ from nonpoly._numbers.scales import exponent_of, floor_to
 from nonpoly._problem import General, Problem, check_problem
 from nonpoly._problem.kinetic import check_unit_texts
 from nonpoly._solver.spectrum import Spectrum
-from nonpoly._units.system import result_factor
+from nonpoly._units import result_factor
 
 _FIRST_BITS = 16
 _EXACT_TEST_BITS = 64  # only a level this near is worth testing for exactness

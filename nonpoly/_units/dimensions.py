@@ -10,7 +10,7 @@ from nonpoly._formulas.exact.tree import Call, Choice, Name, Number, Power, Prod
 from nonpoly._formulas.syntax.binding import bind
 from nonpoly._formulas.syntax.calls import DELTAS
 from nonpoly._numbers.decimals import as_fraction
-from nonpoly._units.system import HBAR_NAMES
+from nonpoly._units import HBAR_NAMES
 
 
 class Powers(NamedTuple):

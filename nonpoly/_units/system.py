@@ -7,12 +7,10 @@ from functools import lru_cache
 from typing import TypeAlias
 
 from nonpoly._errors import InputError, quoted
-from nonpoly._formulas.exact.tree import ONE, Number
 from nonpoly._units import sizes
 from nonpoly._units.names import LENGTH, MASS, Unit, as_energy, read_unit, tidied
 from nonpoly._units.sizes import Size
 
-HBAR_NAMES = ("hbar", "ħ", "ℏ")
 _KINDS = ["energy", "length", "mass", "result"]
 _SYSTEMS = {"atomic": "hartree bohr m_e", "si": "J m kg"}
 _FORM = (
@@ -63,13 +61,6 @@ def restored(stored: Stored) -> Units:
     return Units({kind: entry[0] for kind, entry in stored.items()}, **held)
 
 
-def result_factor(units: Units | None) -> Number:
-    """What takes an energy of the problem to the unit of its levels."""
-    factor = (units.energy / units.result).tree() if units else ONE
-    assert isinstance(factor, Number)
-    return factor
-
-
 def _energy(unit: Unit) -> Unit | None:
     found = as_energy(unit)
     return found if found and found.size.is_rational else None
@@ -96,13 +87,19 @@ def _read(text: str) -> Units:
         found[kind] = unit
     if "energy" not in found:
         raise InputError(f"units must name {_FORM}; {quoted(text)} has no unit of energy")
-    found["result"] = found["energy"]
+    energy, length = found["energy"], found.get("length")
+    if energy.label in ("kcal", "kJ") and length and length.size.square < Fraction(1, 10**12):
+        raise InputError(
+            f"{energy.label} beside {length.label} is ambiguous; write {energy.label}/mol, or "
+            f"{energy.names[0]} for so much energy in one particle"
+        )
+    found["result"] = energy
     labels = {kind: found[kind].label for kind in _KINDS if kind in found}
     return Units(labels, **{kind: unit.size for kind, unit in found.items()})
 
 
-def read_units(given: object) -> Units | None:
-    if given is None or isinstance(given, Units):
+def units_from(given: object) -> Units:
+    if isinstance(given, Units):
         return given
     if not isinstance(given, str):
         raise InputError(f"units must be text that names {_FORM}; got {quoted(given)}")

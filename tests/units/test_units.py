@@ -17,8 +17,7 @@ import nonpoly
 from nonpoly import InputError, Potential, ReadingWarning, convert, count_below, eigenvalue
 from nonpoly._formulas.exact.tree import PI
 from nonpoly._problem.statement import at_phase
-from nonpoly._units import names, sizes
-from nonpoly._units.system import read_units
+from nonpoly._units import names, read_units, sizes
 
 ROWS = [
     row
@@ -154,6 +153,7 @@ def test_released_names_stay_parameters():
         ({"mass": 1, "hbar": -1}, "greater than 0"),
         ({"mass": 1, "units": "eV nm"}, "unit of mass"),
         ({"mass": 1, "units": "eV A amu"}, "write angstrom"),
+        ({"mass": 1, "units": "kcal Å amu"}, "write kcal/mol"),
         ({"mass": 1, "units": "a.u."}, "atomic"),
         ({"mass": 1, "units": "nm amu"}, "no unit of energy"),
         ({"mass": 1, "units": "MeV fm MeV"}, "MeV/c"),
@@ -266,6 +266,7 @@ def test_pint_is_not_loaded_without_the_names_of_units():
     script = (
         "import nonpoly, pickle, sys\n"
         "nonpoly.eigenvalue(nonpoly.Potential('r^2', mass=2), digits=5)\n"
+        "assert 'nonpoly._units.system' not in sys.modules\n"
         "pickle.load(open(sys.argv[1], 'rb'))\n"
         "print({'pint', 'sympy', 'numpy'} & set(sys.modules))"
     )
