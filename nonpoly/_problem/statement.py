@@ -102,6 +102,8 @@ def statement_of(problem: Problem) -> Statement:
             no_flux=problem._no_flux(),
             phase=problem._domain.phase,
         )
+        if "mass" in problem._arguments:
+            return replace(statement, subjects=("ħ²/(2 mass)", *statement.subjects[1:]))
         is_potential = isinstance(problem, Potential)
         return statement if is_potential else replace(statement, subjects=("p", "q", "w"))
     if isinstance(problem, RationalPotential):

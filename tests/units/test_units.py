@@ -130,6 +130,8 @@ def test_a_mass_that_varies_is_a_kinetic_that_varies():
     by_mass = Potential("x^2", dim=1, mass="where(x < 0, m, 2)", hbar=2, parameters={"m": 1})
     by_kinetic = Potential("x^2", dim=1, kinetic="where(x < 0, 2, 1)")
     assert eigenvalue(by_mass, 1, 12) == eigenvalue(by_kinetic, 1, 12)
+    with pytest.raises(InputError, match=r"mass\) must be positive"):
+        eigenvalue(Potential("x^2", dim=1, mass="where(x < 0, -1, 1)"))
 
 
 def test_released_names_stay_parameters():
