@@ -155,7 +155,7 @@ def test_spelling_has_its_value(python, formula):
         (sympy.Function("sin")(x), "not built from"),
         (sympy.Piecewise((1, x < 0)), "defined everywhere"),
         (sympy.Symbol("E") * x, "ambiguous"),
-        (math.sin, "must be text"),
+        (math.sin, "write numpy.exp"),
         ("", "ends too early"),
     ],
     ids=str,

@@ -94,7 +94,7 @@ def test_different_problems_differ():
         ("sturm('x', parameters={'a': 1})", "do not use a"),
         ("sturm(interval=None)", "interval must be given"),
         ("sturm([1, 2])", "p must be"),
-        ("sturm(abs)", "p must be text"),
+        ("sturm(float)", "p, a Python function"),
         ("Potential(0, interval=(0, 1), kinetic='m')", "m has no value"),
         ("Potential('x^2', dim=1, kinetic='1 + r^2')", "r has no value, and the variable is x"),
         ("Potential('l*r', l=1, kinetic='1 + l')", "l has no value"),

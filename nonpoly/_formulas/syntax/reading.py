@@ -86,7 +86,8 @@ def as_formula(given: object, name: str, known: Collection[str], is_anonymous: b
 def check_formula_type(formula: object, name: str) -> None:
     if not isinstance(formula, str) and not is_sympy(formula):
         raise InputError(
-            f'{name} must be text such as "r^2 + r^4", or a sympy expression; got {quoted(formula)}'
+            f'{name} must be text such as "r^2 + r^4", a sympy expression or a function; '
+            f"got {quoted(formula)}"
         )
 
 
