@@ -23,7 +23,7 @@ from nonpoly._problem.building import (
 )
 from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.kinetic import Kinetic
-from nonpoly._units.system import result_factor
+from nonpoly._units import result_factor
 
 
 class Scaled:
@@ -32,6 +32,8 @@ class Scaled:
     def __init__(
         self, given: Mapping[str, Any], method: str, elsewhere: Iterable[object] = ()
     ) -> None:
+        if given.get("periodic") or given.get("phase") is not None:
+            raise InputError(f"{method} does not apply to periodic ends; levels does")
         if extra := [name for name in ("potential", "interval", "ends") if given[name]]:
             raise InputError(f"{method} is for --lam and --g alone, and takes no --{extra[0]}")
         typed, units = scales_of(given), units_of(given)

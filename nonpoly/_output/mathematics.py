@@ -34,7 +34,7 @@ def _interval(text: str, known: Names) -> str:
 
 
 _COLUMNS = {
-    **dict.fromkeys(("potential", "kinetic", "observable", "lam", "g", "B"), _formula),
+    **dict.fromkeys(("potential", "kinetic", "phase", "observable", "lam", "g", "B"), _formula),
     **dict.fromkeys(("p", "q", "w", "mass", "hbar"), _formula),
     "units": lambda text, _: unit_latex(text),
     "parameters": _parameters,

@@ -8,6 +8,7 @@ from nonpoly._problem import General, Problem
 
 _KINDS = {
     **dict.fromkeys(("energy", "excitation", "estimate", "coefficient", "value"), "result"),
+    **dict.fromkeys(("bottom", "top", "gap"), "result"),
     **dict.fromkeys(("x", "r", "node"), "length"),
 }
 _PART = re.compile(r"\^(-?[0-9]+)|([^\W_]+)(?:_([^\W_]+))?|(.)")

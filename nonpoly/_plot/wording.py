@@ -13,7 +13,7 @@ from matplotlib.mathtext import MathTextParser
 
 from nonpoly._errors import InputError, reading_warnings_to
 from nonpoly._formulas.curves.curve import Curve
-from nonpoly._formulas.exact.tree import ONE, Name
+from nonpoly._formulas.exact.tree import ONE, Name, Tree
 from nonpoly._formulas.syntax.calls import CurveName
 from nonpoly._formulas.syntax.reading import parse
 from nonpoly._numbers.decimals import decimal_exponent, significant, ten_to
@@ -22,10 +22,11 @@ from nonpoly._output.latex_formulas import drawn_text
 from nonpoly._output.units import unit_labels, unit_latex
 from nonpoly._plot.curves import value_of
 from nonpoly._plot.rulers import Cut, Stretched
-from nonpoly._plot.scene import Scene
+from nonpoly._plot.scene import Scene, has_real_states
 from nonpoly._problem import General, Oscillator, Potential, Problem, SturmLiouville
 from nonpoly._problem.building import equation_of
 from nonpoly._problem.constants import argument_for
+from nonpoly._units.system import Units
 
 _LONGEST, _DEEPEST = 160, 5  # mathtext is slow on more characters, or on more nested brackets
 _TITLE_LINES = 3
@@ -71,14 +72,16 @@ def variable_of(scene: Scene) -> str:
     return _latex(scene.terrain.statement.variable[:_LONGEST], is_name=True)
 
 
-def unit_of(scene: Scene, kind: str) -> str:
+def unit_of(problem: Problem, kind: str) -> str:
     """To follow the name of an axis."""
-    label = unit_labels([scene.problem]).get(kind)
+    label = unit_labels([problem]).get(kind)
     return f" (${unit_latex(label, is_drawn=True)}$)" if label else ""
 
 
 def _equation(name: str, shown: Any, known: Collection[str], size: float, room: float) -> str:
     """name = value, or name ∈ (a, b). What cannot be set in the room is cut short as plain text."""
+    if isinstance(shown, Units):
+        return f"in ${unit_latex(str(shown), is_drawn=True)}$"
     is_pair = isinstance(shown, tuple)
     values = [str(argument_for(value)) for value in (shown if is_pair else [shown])]
     with suppress(InputError):
@@ -91,7 +94,7 @@ def _equation(name: str, shown: Any, known: Collection[str], size: float, room: 
     return plain if len(plain) <= most else plain[: most - 1] + "…"
 
 
-def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
+def _stated(problem: Problem, with_phase: bool) -> Iterator[tuple[str, Any]]:
     if isinstance(problem, Oscillator):
         yield from (("lambda", problem.lam), ("g", problem.g), ("B", problem.B))
     elif isinstance(problem, SturmLiouville):
@@ -104,6 +107,7 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
     if isinstance(problem, Potential):
         names = {"kinetic": "kappa", "mass": "mass", "hbar": "hbar"}
         yield from ((names[x], shown) for x, shown in problem._typed.items() if x in names)
+        yield from [("units", problem._units)] if problem._units else []
     if problem.dim is None:
         yield "gamma", problem.gamma
     elif not isinstance(problem, SturmLiouville):
@@ -111,15 +115,17 @@ def _stated(problem: Problem, variable: str) -> Iterator[tuple[str, Any]]:
         if problem.dim > 1:
             yield "l", problem.l
     if isinstance(problem, General) and problem.interval:
-        yield variable, problem._typed["interval"]
+        yield problem._variable, problem._typed["interval"]
+    if isinstance(problem, General) and problem.phase is not None and with_phase:
+        yield "phase", problem._typed["phase"]
 
 
-def title_of(scene: Scene, size: float, room: float) -> str:
+def title_of(problem: Problem, size: float, room: float, with_phase: bool = True) -> str:
     """In lines of at most `room` points, for a font of the size given."""
     lines: list[str] = []
-    values = scene.problem.parameters if isinstance(scene.problem, General) else {}
+    values = problem.parameters if isinstance(problem, General) else {}
     known = [CurveName(x) if isinstance(values[x], Curve) else x for x in values]
-    for name, shown in _stated(scene.problem, scene.terrain.statement.variable):
+    for name, shown in _stated(problem, with_phase):
         part = _equation(name, shown, known, size, room)
         if lines and _width(joined := f"{lines[-1]},  {part}", size) <= room:
             lines[-1] = joined
@@ -140,7 +146,7 @@ def energy_label(scene: Scene) -> str:
     centrifugal = (
         rf" + {factor}\gamma(\gamma + 1)/{{{variable}}}^2" if scene.terrain.barrier else ""
     )
-    return rf"$V{centrifugal}${unit_of(scene, 'result')}, and $\psi_n$ on its level $E_n$"
+    return rf"$V{centrifugal}${unit_of(scene.problem, 'result')}, and $\psi_n$ on its level $E_n$"
 
 
 def _wrapped(remark: str, size: float, room: float) -> str:
@@ -154,14 +160,24 @@ def _wrapped(remark: str, size: float, room: float) -> str:
     return "\n".join(lines)
 
 
+def _ring_remarks(scene: Scene, phase: Tree) -> Iterator[str]:
+    yield "One period is shown, and its ends are joined."
+    bare = [str(wave.n) for group in scene.groups for wave in group if not wave.has_state]
+    if not has_real_states(phase):
+        yield "At this phase the states are complex, so only the levels are drawn."
+    elif bare:
+        names = ", ".join(bare if len(bare) < 9 else [*bare[:7], r"\ldots"])
+        yield f"No state is drawn for $n = {names}$: each is double, or too nearly so."
+
+
 def _equation_remarks(scene: Scene) -> Iterator[str]:
     terrain, statement = scene.terrain, scene.terrain.statement
     y, p = ("y", "p") if terrain.is_sturm else (r"\psi", r"\kappa")
     if equation := equation_of(scene.problem):
         latex = equation.latex.replace(r"(\hbar^2/2m)", r"\kappa")
         yield f"The equation is ${latex}$."
-    if isinstance(scene.problem, Potential) and scene.problem.units:
-        yield f"The problem is stated in ${unit_latex(scene.problem.units, is_drawn=True)}$."
+    if statement.phase:
+        yield from _ring_remarks(scene, statement.phase)
     ends = ("left", statement.left), ("right", statement.right)
     for (side, rate), no_flux in zip(ends, statement.no_flux, strict=True):
         if rate is not None:

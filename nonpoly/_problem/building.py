@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, reading_warnings_to, warn_of_reading
 from nonpoly._formulas.exact.collecting import is_even
@@ -23,12 +23,17 @@ from nonpoly._formulas.syntax.reading import (
 from nonpoly._numbers.inputs import MINUS_SIGNS, exact
 from nonpoly._problem import Oscillator, Potential, Problem, RationalPotential, SturmLiouville
 from nonpoly._problem.constants import Constants, argument_for, names_used
+from nonpoly._problem.domain import PERIODIC
 from nonpoly._problem.formulas import free_names
 from nonpoly._problem.kinetic import check_unit_texts, read_kinetic
-from nonpoly._problem.statement import statement_of
-from nonpoly._units.system import Units, read_units
+from nonpoly._problem.statement import phase_of, statement_of
+from nonpoly._units import read_units
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
 
 DIFFERENCE = re.compile(r"[+-]?[0-9.]+\s*-\s*[0-9.]+")
+_PHASE_SPAN = re.compile(r"\s*(?:0|-\s*(?:pi|π))\s*-")
 _GEOMETRY = ("dim", "l", "gamma")
 COUPLINGS = ("lam", "g", "B")
 COEFFICIENTS = {"p": "1", "q": "0", "w": "1"}  # with their defaults
@@ -60,8 +65,23 @@ def scales_of(given: Mapping[str, Any]) -> list[Any]:
 
 
 def constants_of(given: Mapping[str, Any]) -> list[Any]:
-    """What was typed for kinetic, mass, hbar, interval and ends."""
-    return [*scales_of(given), *(given.get("interval") or ()), *(given.get("ends") or ())]
+    """What was typed for κ, phase, interval and ends."""
+    pairs = (*(given.get("interval") or ()), *(given.get("ends") or ()))
+    return [*scales_of(given), given.get("phase"), *pairs]
+
+
+def ends_of(given: Mapping[str, Any]) -> Any:
+    """From --ends or --periodic."""
+    if given.get("periodic") and given.get("ends"):
+        raise InputError("give either --periodic or --ends, but not both")
+    return (PERIODIC, PERIODIC) if given.get("periodic") else given.get("ends")
+
+
+def may_be_degrees(phase: str) -> bool:
+    """Whether it is a plain number past a whole turn."""
+    with suppress(InputError):
+        return 10 * abs(exact(phase, "phase")) > 63
+    return False
 
 
 def refuse_range(text: object, name: str) -> None:
@@ -75,7 +95,7 @@ def _read_option(text: object, name: str, known: Mapping[str, Value]) -> Value:
     return read_constant(text, name, known)
 
 
-def units_of(given: Mapping[str, Any]) -> Units | None:
+def units_of(given: Mapping[str, Any]) -> "Units | None":
     units, result = read_units(given.get("units")), given.get("energy_unit")
     if result is None:
         return units
@@ -84,9 +104,25 @@ def units_of(given: Mapping[str, Any]) -> Units | None:
     return units.giving(result)
 
 
+def _domain_arguments(given: Mapping[str, Any]) -> dict[str, Any]:
+    found = {"interval": given.get("interval"), "ends": ends_of(given)}
+    found = {name: value for name, value in found.items() if value}
+    if (phase := given.get("phase")) is None:
+        return found
+    refuse_range(phase, "phase")
+    if _PHASE_SPAN.match(phase.translate(MINUS_SIGNS)):
+        raise InputError(
+            f"phase {quoted(phase)} may be a difference or a range; write one value, or in levels "
+            "a range with its step, as in 0..pi:pi/10"
+        )
+    if may_be_degrees(phase):
+        warn_of_reading("a phase above 2*pi is read in radians too; for 90 degrees write pi/2")
+    return found | {"phase": phase}
+
+
 def _general_arguments(given: Mapping[str, Any], known: Mapping[str, Value]) -> dict[str, Any]:
     """The arguments that only a Potential takes, where they are not its defaults."""
-    general = {name: given[name] for name in ("interval", "ends") if given.get(name)}
+    general = _domain_arguments(given)
     stated = {"mass": given.get("mass"), "hbar": given.get("hbar"), "units": units_of(given)}
     general |= (stated := {name: x for name, x in stated.items() if x is not None})
     for name in ("mass", "hbar"):
@@ -173,9 +209,7 @@ def _from_coefficients(given: Mapping[str, Any], elsewhere: Iterable[object]) ->
     inside = names_used([*formulas.values(), *constants_of(given)], settings)
     outside = names_used(elsewhere, settings)
     kept = {name: x for name, x in settings.items() if name in inside or name not in outside}
-    return SturmLiouville(
-        **formulas, interval=given["interval"], ends=given.get("ends") or None, parameters=kept
-    )
+    return SturmLiouville(**formulas, **_domain_arguments(given), parameters=kept)
 
 
 def build_problem(given: Mapping[str, Any], elsewhere: Iterable[object] = ()) -> Problem:
@@ -245,7 +279,7 @@ def equation_of(problem: Problem) -> Equation | None:
 
 
 def _assumed_geometry(given: Mapping[str, Any], problem: Problem) -> str | None:
-    if given.get("dim") is not None or given.get("gamma") is not None:
+    if given.get("dim") is not None or given.get("gamma") is not None or phase_of(problem):
         return None
     if problem.dim == 1:
         start, _, rate, *_ = problem._domain if isinstance(problem, Potential) else [None] * 3
@@ -273,4 +307,6 @@ def assumptions(given: Mapping[str, Any], problem: Problem) -> list[str]:
         is_stated = any(given.get(name) is not None for name in ("kinetic", "hbar", "units"))
         remarks += [kinetic * (not is_stated), _assumed_geometry(given, problem)]
         remarks.append(PROVEN_AS_GIVEN * (given.get("units") is not None))
+    if phase_of(problem) and given.get("phase") is None:
+        remarks.append("assumed phase = 0, so that the state itself is periodic")
     return [remark for remark in remarks if remark]

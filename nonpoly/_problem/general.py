@@ -3,18 +3,30 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nonpoly._errors import InputError
 from nonpoly._formulas.curves.extent import check_within
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
 from nonpoly._formulas.syntax.reading import Value
-from nonpoly._problem.constants import argument_for, as_typed
+from nonpoly._problem.constants import Stated, argument_for, as_typed
 from nonpoly._problem.deltas import Delta, merged
-from nonpoly._problem.domain import Domain, Pair
+from nonpoly._problem.domain import Domain, Statements
 from nonpoly._problem.formulas import Formula, Formulas
 from nonpoly._problem.geometry import Geometry
-from nonpoly._units.system import Units, result_factor
+from nonpoly._units import result_factor
+
+if TYPE_CHECKING:
+    from nonpoly._units.system import Units
+
+_DEFAULTS = {"kinetic": "1", "phase": "0", "parameters": {}}
+
+
+def _viewed(stated: Statements, view: str) -> dict[str, Any]:
+    return {
+        name: getattr(x, view) if isinstance(x, Stated) else tuple(getattr(y, view) for y in x)
+        for name, x in stated.items()
+    }
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -24,7 +36,8 @@ class General(Geometry):
     _SUBJECTS = "p", "q", "w"
 
     interval: tuple[Any, Any] | None = field(compare=False)
-    ends: tuple[Any, Any] | None = field(compare=False)
+    ends: tuple[Any, Any] | str | None = field(compare=False)
+    phase: Any = field(compare=False)  # None unless the ends are periodic
     parameters: Mapping[str, Any] = field(compare=False)
 
     _variable: str = field(compare=False)
@@ -39,7 +52,7 @@ class General(Geometry):
     _flux_ends: tuple[Any, ...]  # "neumann" and c = 0 differ only where the kinetic varies
     _arguments: dict[str, Any] = field(compare=False)  # these state the problem again
     _typed: dict[str, Any] = field(compare=False)  # the same, in the user's own text
-    _units: Units | None
+    _units: "Units | None"
     _fixed: dict[str, Any] = field(compare=False)  # hbar and coulomb, where they have a value
 
     def _hold(
@@ -47,7 +60,7 @@ class General(Geometry):
         formulas: Formulas,
         potential: Formula,
         domain: Domain,
-        pairs: Mapping[str, Pair],
+        stated: Statements,
         parameters: Mapping[Any, object] | None,
         kinetic: Tree,
         weight: Tree = ONE,
@@ -60,10 +73,11 @@ class General(Geometry):
                 check_within(tree, domain.start, domain.end, variable)
             except InputError as cause:
                 raise InputError(f"{subject} {cause}") from None
-        shown = {name: (a.shown, b.shown) for name, (a, b) in pairs.items()}
+        shown = _viewed(stated, "shown")
         vars(self).update(
             interval=shown.get("interval"),
             ends=shown.get("ends"),
+            phase=shown.get("phase"),
             parameters=MappingProxyType({name: value.shown for name, value in values.items()}),
             _variable=variable,
             _unbound=potential.unbound,
@@ -77,17 +91,17 @@ class General(Geometry):
             _units=None,
             _fixed={},
             _arguments={
-                **{name: (a.argument, b.argument) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "argument"),
                 "parameters": {name: argument_for(x.shown) for name, x in values.items()},
             },
             _typed={
-                **{name: (a.typed, b.typed) for name, (a, b) in pairs.items()},
+                **_viewed(stated, "typed"),
                 "parameters": {k: as_typed(typed.get(k), x.shown) for k, x in values.items()},
             },
         )
         vars(self)["_flux_ends"] = () if is_constant(kinetic) else self._no_flux()
 
-    def _hold_units(self, units: Units | None, fixed: Mapping[str, Value]) -> None:
+    def _hold_units(self, units: "Units | None", fixed: Mapping[str, Value]) -> None:
         """The names in `fixed` are no parameters, and H is held in the unit of the levels."""
         shown = {name: x for name, x in self.parameters.items() if name not in fixed}
         for stated in (self._arguments, self._typed):
@@ -108,12 +122,12 @@ class General(Geometry):
         return self._fixed | dict(self.parameters)
 
     def _no_flux(self) -> tuple[bool, bool]:
-        left, right = self.ends or (None, None)
+        left, right = self.ends if isinstance(self.ends, tuple) else (None, None)
         return left == "neumann", right == "neumann"
 
     def _options(self) -> dict[str, Any]:
         """The keyword arguments that differ from their defaults."""
-        defaults: dict[str, Any] = {"parameters": {}} | ({} if self._units else {"kinetic": "1"})
+        defaults = _DEFAULTS | ({"kinetic": None} if self._units else {})
         return {name: x for name, x in self._arguments.items() if x != defaults.get(name)}
 
     def _options_text(self) -> str:

@@ -15,8 +15,9 @@ from support import DATA, overlap, real
 
 import nonpoly
 from nonpoly import InputError, Potential, ReadingWarning, convert, count_below, eigenvalue
-from nonpoly._units import names, sizes
-from nonpoly._units.system import read_units
+from nonpoly._formulas.exact.tree import PI
+from nonpoly._problem.statement import at_phase
+from nonpoly._units import names, read_units, sizes
 
 ROWS = [
     row
@@ -129,6 +130,8 @@ def test_a_mass_that_varies_is_a_kinetic_that_varies():
     by_mass = Potential("x^2", dim=1, mass="where(x < 0, m, 2)", hbar=2, parameters={"m": 1})
     by_kinetic = Potential("x^2", dim=1, kinetic="where(x < 0, 2, 1)")
     assert eigenvalue(by_mass, 1, 12) == eigenvalue(by_kinetic, 1, 12)
+    with pytest.raises(InputError, match=r"mass\) must be positive"):
+        eigenvalue(Potential("x^2", dim=1, mass="where(x < 0, -1, 1)"))
 
 
 def test_released_names_stay_parameters():
@@ -152,6 +155,7 @@ def test_released_names_stay_parameters():
         ({"mass": 1, "hbar": -1}, "greater than 0"),
         ({"mass": 1, "units": "eV nm"}, "unit of mass"),
         ({"mass": 1, "units": "eV A amu"}, "write angstrom"),
+        ({"mass": 1, "units": "kcal Å amu"}, "write kcal/mol"),
         ({"mass": 1, "units": "a.u."}, "atomic"),
         ({"mass": 1, "units": "nm amu"}, "no unit of energy"),
         ({"mass": 1, "units": "MeV fm MeV"}, "MeV/c"),
@@ -235,6 +239,22 @@ def test_states_in_two_units_of_length_do_not_overlap():
         a.overlap(b)
 
 
+def test_a_ring_keeps_its_mass_and_units_at_another_phase():
+    def ring(phase, **more):
+        units, given = read_units("eV nm me").giving("K"), {"m": 2, **more}
+        return Potential(
+            "hbar*cos(x)",
+            mass="m",
+            units=units,
+            interval=(0, 1),
+            ends="periodic",
+            phase=phase,
+            parameters=given,
+        )
+
+    assert at_phase(ring("k", k=1), PI) == ring("pi")
+
+
 def test_pickles_and_reprs():
     problems = stored_problems()
     assert pickle.loads((DATA / "stored-units.pickle").read_bytes()) == problems
@@ -248,6 +268,7 @@ def test_pint_is_not_loaded_without_the_names_of_units():
     script = (
         "import nonpoly, pickle, sys\n"
         "nonpoly.eigenvalue(nonpoly.Potential('r^2', mass=2), digits=5)\n"
+        "assert 'nonpoly._units.system' not in sys.modules\n"
         "pickle.load(open(sys.argv[1], 'rb'))\n"
         "print({'pint', 'sympy', 'numpy'} & set(sys.modules))"
     )
