@@ -12,6 +12,7 @@ from math import factorial
 from statistics import median
 from typing import Any
 
+import curves
 import flint
 import mpmath
 import peers
@@ -210,4 +211,6 @@ if __name__ == "__main__":
     print(as_markdown(["Case", "Time", "Beside it"], list(longer_jobs())))
     header = ["digits", "factor", "g", "factor", "n", "factor at g = 1", "at g = 10⁶"]
     print(as_markdown(header, list(growth())))
+    header = ["Points", "Time", "Memory", "Pyslise", "Its relative error"]
+    print(as_markdown(header, list(curves.rows(side_by_side, in_fresh_process, shown))))
     print(as_markdown(["Call", "Time"], list(other_calls())))

@@ -9,6 +9,7 @@ import click
 
 import nonpoly
 from nonpoly._cli import options
+from nonpoly._cli.curves import with_curves
 from nonpoly._cli.lists import combinations
 from nonpoly._cli.printing import example, print_table
 from nonpoly._cli.stating import naming, say_assumptions, stated_cells
@@ -64,8 +65,9 @@ With --p, --q or --w the equation is -(p y')' + q y = E w y.""",
 @options.sturm_options
 @options.kinetic_option
 @options.unit_options
-@click.option("--interval", nargs=2, metavar="A B", required=True, help="One period, such as 0 pi.")
+@click.option("--interval", nargs=2, metavar="A B", help="One period, such as 0 pi.")
 @options.set_option
+@with_curves()
 @click.option("--periodic", is_flag=True, hidden=True)  # so that a line for `levels` serves here
 @click.option("--n", metavar="INDICES", default="0-4", show_default=True, help="The bands.")
 @click.option(
@@ -78,7 +80,9 @@ With --p, --q or --w the equation is -(p y')' + q y = E w y.""",
 @options.allow_long_option
 def bands(n: str, out: Path | None, digits: int, form: str, allow_long: bool, **given: Any) -> None:
     if all(given[name] is None for name in ("potential", *COEFFICIENTS)):
-        raise InputError("give --potential, or any of --p, --q and --w")
+        raise InputError("give --potential or --curve, or any of --p, --q and --w")
+    if not given["interval"]:
+        raise InputError("give one period as --interval, such as --interval 0 pi")
     given |= dict.fromkeys((*COUPLINGS, "dim", "l", "gamma")) | {"periodic": True, "phase": "0"}
     given |= {} if given["potential"] is None else {"dim": "1"}
     indices, digits = options.read_levels(n), digit_count(digits)

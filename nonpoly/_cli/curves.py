@@ -73,13 +73,15 @@ def _read(file: str, kind: str, encoding: str | None, decimal: str | None) -> La
 
 def _alone(given: Mapping[str, Any], curve: Curve) -> dict[str, Any]:
     """The options that a curve with no name stands for."""
-    if other := [x for x in ("potential", "lam", "g", "B", *COEFFICIENTS) if given[x] is not None]:
+    if other := [
+        x for x in ("potential", "lam", "g", "B", *COEFFICIENTS) if given.get(x) is not None
+    ]:
         raise InputError(
             f"--curve FILE is the potential, and takes no --{other[0]}; to use the points in a "
             "formula write --curve U=FILE, and U(r) there"
         )
-    is_radial = str(given["dim"]) != "1" and any(
-        given[x] is not None for x in ("dim", "l", "gamma")
+    is_radial = str(given.get("dim")) != "1" and any(
+        given.get(x) is not None for x in ("dim", "l", "gamma")
     )
     extent = exact_text(curve._x[0]), exact_text(curve._x[-1])
     return {

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any
 
 from nonpoly._errors import InputError
 from nonpoly._formulas.curves.curve import as_curve
@@ -15,10 +15,15 @@ COORDINATES = (*"xyzrstuθφξτ", "theta", "phi", "xi", "tau")
 _NAMES = {"potential": "U", "kinetic": "K", "mass": "M", "p": "P", "q": "Q", "w": "W"}
 
 
-class Restated(NamedTuple):
-    formulas: list[object]
-    parameters: Mapping[Any, object] | None
-    interval: Any
+def interval_for(interval: object, **given: object) -> object:
+    """That which is stated, or else that of the curves among the formulas."""
+    curves = {key: curve for key, x in given.items() if interval is None and (curve := as_curve(x))}
+    extents = {(exact_text(curve._x[0]), exact_text(curve._x[-1])) for curve in curves.values()}
+    if len(extents) > 1:
+        raise InputError(
+            f"the curves of {listed(curves)} do not start and end together; give an interval"
+        )
+    return extents.pop() if extents else interval
 
 
 def _variable(free: Mapping[str, Collection[str]], is_radial: bool) -> str:
@@ -31,13 +36,12 @@ def _variable(free: Mapping[str, Collection[str]], is_radial: bool) -> str:
 def with_curves_named(
     given: Mapping[str, object],
     parameters: Mapping[Any, object] | None,
-    interval: object,
     geometry: tuple[object, object, object] = (1, None, None),
-) -> Restated:
-    """Such curves give the interval too, if none is stated. `geometry` is dim, l and gamma."""
+) -> tuple[list[Any], Mapping[Any, object] | None]:
+    """The formulas and the parameters. `geometry` is dim, l and gamma."""
     curves = {key: curve for key, x in given.items() if (curve := as_curve(x))}
     if not curves:
-        return Restated(list(given.values()), parameters, interval)
+        return list(given.values()), parameters
     known, is_stated = read_parameters(parameters), geometry != (None, None, None)
     free = {key: free_names(x, known) for key, x in given.items()}
     variable = _variable(free, is_stated and geometry[0] != 1)
@@ -50,10 +54,4 @@ def with_curves_named(
         names = chain(_NAMES[key], (f"{_NAMES[key]}_{k}" for k in count(1)))
         name = next(x for x in names if x not in known and not any(x in f for f in free.values()))
         formulas[key], settings[name] = f"{name}({variable})", curve
-    if interval is None:
-        interval, *others = {(exact_text(c._x[0]), exact_text(c._x[-1])) for c in curves.values()}
-        if others:
-            raise InputError(
-                f"the curves of {listed(curves)} do not start and end together; give an interval"
-            )
-    return Restated(list(formulas.values()), settings, interval)
+    return list(formulas.values()), settings

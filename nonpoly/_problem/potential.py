@@ -12,7 +12,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
 from nonpoly._problem.constants import argument_for, names_used
-from nonpoly._problem.curves import with_curves_named
+from nonpoly._problem.curves import interval_for, with_curves_named
 from nonpoly._problem.domain import Domain, read_domain, read_request
 from nonpoly._problem.formulas import Formulas
 from nonpoly._problem.general import General
@@ -92,6 +92,7 @@ class Potential(General):
         parameters: Mapping[Any, object] | None = None,
     ) -> None:
         system = read_units(units)
+        interval = interval_for(interval, potential=formula, kinetic=kinetic, mass=mass)
         request = read_request(interval, ends, phase)
         formula, kinetic, mass, span, parameters = plain_arguments(
             system,
@@ -103,9 +104,7 @@ class Potential(General):
             parameters=parameters,
         )
         given = {"potential": formula, "kinetic": kinetic, "mass": mass}
-        (formula, kinetic, mass), parameters, span = with_curves_named(
-            given, parameters, span, (dim, l, gamma)
-        )
+        (formula, kinetic, mass), parameters = with_curves_named(given, parameters, (dim, l, gamma))
         request = request._replace(interval=span)
         if isinstance(formula, int | float | Fraction):
             formula = argument_for(reading.read_constant(formula, "potential").shown)

@@ -10,7 +10,7 @@ from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import SETTING, listed
 from nonpoly._numbers.inputs import is_sympy
 from nonpoly._problem.constants import Constants, argument_for, as_typed, names_used
-from nonpoly._problem.curves import COORDINATES, with_curves_named
+from nonpoly._problem.curves import COORDINATES, interval_for, with_curves_named
 from nonpoly._problem.domain import read_domain, read_request
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
@@ -62,7 +62,8 @@ class SturmLiouville(General):
         super().__init__(1, None, None)
         values = reading.read_parameters(parameters)
         given = {k: _as_formula(x, k, values) for k, x in zip("pqw", (p, q, w), strict=True)}
-        named, parameters, interval = with_curves_named(given, parameters, interval)
+        interval = interval_for(interval, **given)
+        named, parameters = with_curves_named(given, parameters)
         given, values = dict(zip(given, named, strict=True)), reading.read_parameters(parameters)
         if interval is None:
             raise InputError('interval must be given, such as (0, "pi") or ("-inf", "inf")')
