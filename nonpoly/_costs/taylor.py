@@ -114,3 +114,8 @@ def level_seconds(shape: Shape, bits: int) -> float:
     passes = _PASSES + _PASSES_AMONG_WELLS * is_among_wells
     first = _laying_seconds(shape, bits) + _LOW_PASSES * _pass_seconds(shape, 20, True)
     return first + passes * _pass_seconds(shape, bits, is_among_wells)
+
+
+def least_run(bits: int, is_exact: bool) -> float:
+    """The fewest neighbouring levels that pay for a span."""
+    return 1 if bits < 80 else bits / 50 if bits < 500 else math.inf

@@ -34,6 +34,7 @@ def stream_levels(
     levels: Generator[tuple[int, Enclosure], None, None]
     levels = ((n, spectrum.level(n, digits, may_share=True)) for n in distinct)
     if len(distinct) > 1:
+        spectrum.expect(distinct)
         # The highest is priced first, since it is the one that may not exist.
         seconds = sum(spectrum.seconds(distinct[k], digits) for k in (-1, 0)) / 2 * len(distinct)
         _limits.check_duration(seconds, allow_long)

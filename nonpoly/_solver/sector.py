@@ -34,13 +34,21 @@ class Sector:
         offset: fmpq | int = 0,
     ) -> None:
         self._make_steps, self._allow_long, self._offset = make_steps, allow_long, offset
+        self._expected: list[int] = []
         self._harmonic = (paper.B, zeta) if paper and zeta and not paper.lam else None
         usable = paper and zeta and paper.lam and fits_floats(paper)
         self._basis = BasisMethod(paper, zeta) if paper and zeta and usable else None
 
     @cached_property
     def steps(self) -> "BySteps":
-        return self._make_steps()
+        steps = self._make_steps()
+        steps.expect(self._expected)
+        return steps
+
+    def expect(self, indices: list[int]) -> None:
+        self._expected = indices
+        if "steps" in vars(self):
+            self.steps.expect(indices)
 
     def _plan(self, n: int, bits: int) -> tuple[float, BasisMethod | None]:
         """The time of the cheaper method, and that method if it is the basis."""

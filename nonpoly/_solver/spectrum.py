@@ -1,5 +1,7 @@
 """The levels of one problem, with the work that they share."""
 
+from collections.abc import Iterable
+
 from flint import fmpq
 
 from nonpoly import _limits
@@ -40,6 +42,12 @@ class Spectrum:
             places = bits + self.input_bits + 8
             self._known = reduction_of(self.problem, places, self.allow_long), bits
         return self._known[0]
+
+    def expect(self, indices: Iterable[int]) -> None:
+        """These levels will be asked for in rising order, so neighbours can share their steps."""
+        indices, sectors = list(indices), self.reduction(0).sectors
+        for k, sector in enumerate(sectors):
+            sector.expect([n // len(sectors) for n in indices if n % len(sectors) == k])
 
     @_limits.watched
     def seconds(self, n: int, digits: int) -> float:

@@ -12,6 +12,7 @@ from nonpoly._solver.proof.step import Bend, Crossing, Energy, Step, cross
 Leg = Sequence[tuple[Step, int]]
 # The least and the greatest ẏ/y along the direction of travel. None is +∞, that is y = 0.
 Slopes = tuple[fmpq | None, fmpq | None]
+Taker = Callable[[Step, Energy, int, int], Crossing]  # `cross`, or what stands for it
 
 _SAME_AT_ONCE = 1 << 8
 
@@ -128,6 +129,7 @@ def travel(
     unit: fmpq,
     counting: bool,
     tick: Callable[[Step, int], None] | None = None,
+    take: Taker = cross,
 ) -> Cone:
     """Carry a cone, given per the first step's length, to the end of a leg and per `unit`.
 
@@ -140,7 +142,7 @@ def travel(
         )
         stretch, arrived, looseness = length / step.length, [], 0
         for ray in cone:
-            crossing = cross(step, energy, ray.value, ray.slope)
+            crossing = take(step, energy, ray.value, ray.slope)
             require(crossing.is_short or not counting)
             if len(cone) > 1:
                 gain = max(abs(crossing.value), abs(crossing.slope)).bit_length() - bits

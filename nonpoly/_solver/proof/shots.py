@@ -14,12 +14,13 @@ from nonpoly._solver.proof.rays import (
     Leg,
     Ray,
     Slopes,
+    Taker,
     edge,
     opening,
     rescaled,
     travel,
 )
-from nonpoly._solver.proof.step import Energy, Step
+from nonpoly._solver.proof.step import Energy, Step, cross
 
 Tick = Callable[[Step, int], None] | None
 
@@ -78,12 +79,14 @@ class Course(NamedTuple):
     islands: Sequence[Island]
     starts: list[tuple[Slopes | None, Slopes | None]]  # None is the series at the origin
 
-    def run(self, counting: bool, tick: Tick = None) -> Shot:
+    def run(self, counting: bool, tick: Tick = None, take: Taker = cross) -> Shot:
         meetings = []
         for island, (first, last) in zip(self.islands, self.starts, strict=True):
-            lefts = self._sweep(first, [(s.from_left, s.unit) for s in island], counting, tick)
+            lefts = self._sweep(
+                first, [(s.from_left, s.unit) for s in island], counting, tick, take
+            )
             rights = self._sweep(
-                last, [(s.from_right, s.unit) for s in island[::-1]], counting, tick
+                last, [(s.from_right, s.unit) for s in island[::-1]], counting, tick, take
             )
             found = [
                 Meeting(station.point, station.unit, left, right)
@@ -95,7 +98,12 @@ class Course(NamedTuple):
         return Shot(self.energy.value, self.energy.blur, counting, meetings)
 
     def _sweep(
-        self, slopes: Slopes | None, legs: list[tuple[Leg, fmpq]], counting: bool, tick: Tick
+        self,
+        slopes: Slopes | None,
+        legs: list[tuple[Leg, fmpq]],
+        counting: bool,
+        tick: Tick,
+        take: Taker,
     ) -> list[Cone | None]:
         arrivals: list[Cone | None] = [None] * len(legs)
         cone: Cone = []
@@ -108,7 +116,7 @@ class Course(NamedTuple):
                     cone = (
                         opening(slopes, step.length, bits) if slopes else [Ray(1 << bits, 0, 0, 0)]
                     )
-                arrivals[index] = cone = travel(cone, leg, self.energy, unit, counting, tick)
+                arrivals[index] = cone = travel(cone, leg, self.energy, unit, counting, tick, take)
         except UndecidedError:
             pass  # past the well that holds the level, a side may be lost; the other wells serve
         return arrivals

@@ -104,7 +104,7 @@ class Crossing(NamedTuple):
     is_short: bool  # a solution has at most one zero on the step, and none from the origin
 
 
-def _tail(step: Step, ahead: Integer, ys: Any, ws: Any) -> Integer:
+def tail_of_rows(step: Step, ahead: Integer, ys: Any, ws: Any) -> Integer:
     """With R rows solved, `ahead` is y_(R+1), `ys` is y_R, y_(R-1), … and `ws` is w_(R-1), …"""
     from_p = step.p_tails[0] * abs(ahead) + sum(map(mul, step.p_tails, map(abs, ys)))
     return from_p + sum(map(mul, step.q_tails, map(abs, ws)))
@@ -129,7 +129,7 @@ def _long_product(energy: Integer, shift: int, y: Integer) -> Integer:
     return (energy >> cut) * y >> (shift - cut) if cut > 0 else energy * y >> shift
 
 
-def _factors(step: Step) -> Iterator[tuple[int, int, int]]:
+def row_factors(step: Step) -> Iterator[tuple[int, int, int]]:
     """m + 1, (m + 1)(bm + c) and a(m + 1)(m + 2), for each row m."""
     middles, divisors = count(step.c, 2 * step.b), count(2 * step.a, 2 * step.a)
     return zip(count(1), accumulate(middles), accumulate(divisors))
@@ -146,7 +146,7 @@ def _short_rows(
     y1 = y2 = y3 = w1 = w2 = kind(0)  # y_(m-1), …; names are much faster than a list
     total = partial_sums = y0
     small, minus_small, stop = kind(_NEGLIGIBLE), kind(-_NEGLIGIBLE), _Stop(step)
-    for rows, middle, divisor in _factors(step):
+    for rows, middle, divisor in row_factors(step):
         w = p0 * y0 + p1 * y1 + p2 * y2
         if wide:
             w += p3 * y3 - q2 * w2
@@ -163,7 +163,7 @@ def _short_rows(
         if terms is not None:
             terms.append(y0)
         if minus_small < y0 < small and abs(ahead) < small:
-            tail = _tail(step, ahead, (y0, y1, y2, y3), (w1, w2))
+            tail = tail_of_rows(step, ahead, (y0, y1, y2, y3), (w1, w2))
             if stop(rows, tail):
                 break
     return _finish(rows, total, partial_sums, ahead, abs(y0), tail, terms)
@@ -178,7 +178,7 @@ def _any_rows(
     ys, ws = deque([y0, kind(0)], len(p) + 1), deque([kind(0)], len(q))
     total = partial_sums = y0
     lag, stop = int(step.lag), _Stop(step)
-    for rows, middle, divisor in _factors(step):
+    for rows, middle, divisor in row_factors(step):
         w = sum(map(mul, p, ys))
         if q:
             w = (w - sum(map(mul, q, ws))) // q0
@@ -196,7 +196,7 @@ def _any_rows(
         if terms is not None:
             terms.append(y0)
         if abs(y0) + abs(ahead) + abs(ys[lag]) < 2 * _NEGLIGIBLE:
-            tail = _tail(step, ahead, ys, ws)
+            tail = tail_of_rows(step, ahead, ys, ws)
             if stop(rows, tail):
                 break
     return _finish(rows, total, partial_sums, ahead, abs(y0) + lag * abs(ys[1]), tail, terms)
@@ -256,6 +256,15 @@ def growth_bound(step: Step, spread: int) -> int:
     return (1 + factor) << (exponent * 185 // 128 + 1)  # e < 2^(185/128)
 
 
+def bounds_at(step: Step, least: int, most: int) -> tuple[int, bool]:
+    """The growth, and whether the step is short, for FINE·ε/leading between these two."""
+    if step.lag or step.weight:  # ε has a factor between 0 and 1
+        least, most = min(least, 0), max(most, 0)
+    spread = max(step.high - least, most - step.low)
+    is_short = most - step.low < _BELOW_PI_SQUARED if step.a else spread < FINE
+    return growth_bound(step, spread), is_short
+
+
 def tails_of(coefficients: list[int]) -> list[int]:
     return list(accumulate(map(abs, reversed(coefficients))))[::-1]
 
@@ -292,10 +301,7 @@ def cross(
         slack += step.scale * energy.blur
         margin += int((FINE * step.scale * energy.blur / leading).ceil())
     least, most = centre - margin, centre + margin
-    if step.lag:
-        least, most = min(least, 0), max(most, 0)
-    spread = max(step.high - least, most - step.low)
-    growth = growth_bound(step, spread)
+    growth, is_short = bounds_at(step, least, most)
     largest = growth * max(abs(value), abs(slope))  # of the exact |y| and |y′|
     shift = bottom.bit_length() - 1
     if bottom != 1 << shift or shift > largest.bit_length() + 10:
@@ -306,5 +312,4 @@ def cross(
     forcing += tail_forcing(step, series, max(most, -least) // FINE + 1)
     if slack:
         forcing += int(slack.p * largest // (slack.q * leading)) + 1
-    is_short = most - step.low < _BELOW_PI_SQUARED if step.a else spread < FINE
     return Crossing(series.value, series.slope, growth * forcing, growth, is_short)

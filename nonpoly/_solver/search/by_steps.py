@@ -1,13 +1,15 @@
 """Proposes the Taylor steps for the levels and counts of one equation, and prices them."""
 
-from collections.abc import Iterator, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 
 from flint import fmpq
 
 from nonpoly import _limits
 from nonpoly._costs import taylor as costs
-from nonpoly._errors import InputError, PrecisionError, UnboundError
+from nonpoly._errors import InputError, PrecisionError, UnboundError, UndecidedError
 from nonpoly._numbers.scales import exponent_of, log2
 from nonpoly._solver.proof.equation import Equation
 from nonpoly._solver.proof.levels import Attempt, Levels
@@ -16,7 +18,8 @@ from nonpoly._solver.proof.shots import Island
 from nonpoly._solver.proof.step import Energy
 from nonpoly._solver.search.landscape import landscape_of
 from nonpoly._solver.search.level_search import LevelSearch
-from nonpoly._solver.search.mesh import Mesh
+from nonpoly._solver.search.mesh import Mesh, StaleMeshError
+from nonpoly._solver.search.neighbours import Neighbours
 from nonpoly._solver.search.runner import Runner
 from nonpoly._solver.search.shape import shape_of
 from nonpoly._solver.search.survey import Survey
@@ -27,6 +30,7 @@ _SPARE_BITS = (0, 24, 100, 400)
 _NEAREST_THRESHOLD_BITS = {True: 2000, False: 300}  # for exact steps, and for models
 _NEAREST_FLOOR_BITS = 12
 _BRIM_BITS = 60
+_LONGEST_RUN, _WIDEST_GAP = 32, 4
 _RIPPLE_WAVES = 0.125  # a well with fewer half waves is shallow
 
 
@@ -38,6 +42,8 @@ class BySteps(Levels):
         self.survey = Survey(self.landscape)
         self._wells: dict[int, Wells] = {}
         self._search: LevelSearch | None = None
+        self._expected: list[int] = []
+        self._run: tuple[range, Neighbours | None] = range(0), None
         self._last_seen: tuple[fmpq, Wells | None] | None = None
 
     @property
@@ -131,10 +137,40 @@ class BySteps(Levels):
             self._wells[n] = wells or stand_in_wells(self.landscape, (threshold or fmpq(0)) - 1)
         return self._wells[n]
 
+    def expect(self, indices: Iterable[int]) -> None:
+        """These levels will be asked for, in rising order."""
+        self._expected = sorted(indices)
+
     def level_seconds(self, n: int, bits: int) -> float:
+        if n in self._run[0] and self._run[1] and self._run[1].bits == bits:
+            return 0
         return costs.level_seconds(shape_of(self.landscape, self.wells_for(n)), bits)
 
+    def _run_from(self, n: int) -> range:
+        """The expected levels that could share a span with level n."""
+        last = n
+        for k in self._expected[bisect_right(self._expected, n) :]:
+            if k > last + _WIDEST_GAP or k >= n + _LONGEST_RUN:
+                break
+            last = k
+        return range(n, last + 1)
+
+    def _neighbours(self, n: int, bits: int) -> Neighbours | None:
+        if n not in self._run[0]:
+            self._run = (run := self._run_from(n)), None
+            if len(run) >= costs.least_run(bits, self.is_exact):
+                with suppress(UndecidedError, StaleMeshError):
+                    wells = self.wells_for(run[0]), self.wells_for(run[-1])
+                    self._run = run, Neighbours(self.landscape, *wells, bits)
+        return self._run[1] if self._run[1] and self._run[1].bits == bits else None
+
     def _narrow(self, proof: LevelProof, bits: int, seconds: float, may_share: bool) -> None:
+        if (neighbours := self._neighbours(proof.n, bits)) and (
+            shots := neighbours.shots_round(proof.n)
+        ):
+            proof.add(shots[0])
+            proof.add(shots[1])
+            return
         if self._search is None or self._search.proof is not proof:
             mesh = self._search.mesh if self._search else None
             checks = partial(self._require_bound, proof.n), partial(self._check_ripples, proof.n)

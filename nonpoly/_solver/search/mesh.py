@@ -17,6 +17,7 @@ from nonpoly._solver.search.landscape import Landscape
 from nonpoly._solver.search.paving import Cell, Paver
 from nonpoly._solver.search.wells import Well, Wells
 
+_ZERO = fmpq(0)
 _LEAST_BITS = 4
 _SUDDEN_BITS = 4  # a step this much shorter than its neighbour is a sliver, even far down a tail
 _FEW_WAVES = 2
@@ -49,7 +50,7 @@ class Lane:
             limit,
             mesh.bits,
             counting,
-            _FARTHEST_SPACINGS * mesh.wells.true_spacing,
+            _FARTHEST_SPACINGS * mesh.wells.true_spacing + mesh.spread,
         )
         self._end = mesh.landscape.equation.left if leftward else mesh.landscape.equation.right
         self.cells: list[Cell] = []
@@ -158,6 +159,8 @@ class Lane:
             if not (nears_origin or energy.at_threshold):
                 return 1 + taken // 8
         if self._is_outer and (energy.at_threshold or (nears_origin and not end.has_series)):
+            half = self._mesh.spread / 2
+            energy = energy._replace(value=energy.value - half, blur=energy.blur + half)
             slopes = end.slopes(x, energy, int(max(wanted, 0)) + 32)
             if slopes:
                 excess = 0 if is_far else wanted + self._log_doubt(slopes, x)
@@ -186,12 +189,17 @@ def _station(well: Well, is_squared: bool) -> tuple[fmpq, fmpq]:
 
 
 class Mesh:
-    """Steps for energies near `reference`, and for up to `bits` of the phase."""
+    """Steps for energies near `reference` or up to `spread` below, and for up to `bits` of the phase."""
 
     def __init__(
-        self, landscape: Landscape, wells: Wells, bits: int, reference: fmpq | None = None
+        self,
+        landscape: Landscape,
+        wells: Wells,
+        bits: int,
+        reference: fmpq | None = None,
+        spread: fmpq = _ZERO,
     ) -> None:
-        self.landscape, self.wells, self.bits = landscape, wells, bits
+        self.landscape, self.wells, self.bits, self.spread = landscape, wells, bits, spread
         self.reference = wells.energy if reference is None else reference
         self.stations = [_station(well, landscape.equation.is_squared) for well in wells.wells]
         self._lanes: dict[tuple[int, bool, bool], Lane] = {}

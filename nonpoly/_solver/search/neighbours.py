@@ -1,0 +1,160 @@
+"""Neighbouring levels from one span: its steps multiply to a polynomial whose zeros propose them."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from flint import arb, arb_poly, fmpq, fmpz, fmpz_poly
+
+from nonpoly._errors import UndecidedError
+from nonpoly._numbers.precision import midpoint, working_precision
+from nonpoly._numbers.scales import exponent_of, floor_to, log2, shorten, to_float, two_to
+from nonpoly._solver.proof.rays import Leg, Slopes
+from nonpoly._solver.proof.shots import Shot, Station, checked_course
+from nonpoly._solver.proof.span import Span
+from nonpoly._solver.proof.step import Energy
+from nonpoly._solver.search.landscape import Landscape
+from nonpoly._solver.search.mesh import Mesh
+from nonpoly._solver.search.wells import Wells
+
+_FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no second look
+_MARGIN_BITS = 3
+_MOST_ITERATIONS = 400
+_BITS_PER_NAT = 1 / math.log(2)
+
+
+def energies_round(landscape: Landscape, lowest: Wells, highest: Wells) -> Energy:
+    """A range that should hold the levels for which these are the semiclassical wells."""
+    below, above = (wells.spacing * fmpq(3 * len(wells.wells), 8) for wells in (lowest, highest))
+    if landscape.threshold is not None:
+        above = min(above, (landscape.threshold - highest.energy) * fmpq(1, 2))
+    low, high = lowest.energy - below, highest.energy + above
+    grid = exponent_of(min(above, high - low)) - 4
+    radius = -floor_to((low - high) / 2, grid)
+    return Energy(floor_to(high, grid) - radius, radius)
+
+
+def span_of(landscape: Landscape, lowest: Wells, highest: Wells, bits: int) -> Span:
+    """The sides meet in a well of the lowest level, and keep their precision through all wells."""
+    energies, hull = energies_round(landscape, lowest, highest), highest.wells
+    deepest = min(lowest.wells, key=lambda well: well.unit)
+    well = deepest._replace(unit=min(well.unit for well in (deepest, *hull)))
+    top = energies.value + energies.blur
+    mesh = Mesh(landscape, replace(highest, wells=[well]), bits, top, 2 * energies.blur)
+    power = 1 + landscape.equation.is_squared
+    left, right = (
+        mesh.lane(0, leftward, True).leg(Energy(top), bits, reach=reach**power)
+        for leftward, reach in ((True, hull[0].centre), (False, hull[-1].centre))
+    )
+    station = Station(*mesh.stations[0], left or (), right or ())
+    return Span(checked_course(landscape.equation, energies, [[station]]))
+
+
+def _nats(span: Span, leg: Leg) -> float:
+    """By about so much the terms of the polynomial exceed its values."""
+    radius = span.course.energy.blur
+    paces = (step.scale * radius / (step.leading if step.a else fmpq(step.b, 4)) for step, _ in leg)
+    return sum(math.sqrt(to_float(pace)) for pace in paces)
+
+
+def _arrival(
+    span: Span, leg: Leg, slopes: Slopes | None, unit: fmpq, bits: int, terms: int
+) -> tuple[fmpz_poly, fmpz_poly]:
+    """A multiple of y and ẏ per `unit` at the end of the leg, as polynomials in z."""
+    start = fmpq(0) if slopes is None else slopes[1] and slopes[1] * leg[0][0].length
+    y, slope = (fmpz_poly([c]) for c in ((0, 1) if start is None else (start.q, start.p)))
+    for (step, _), length in zip(leg, [*(step.length for step, _ in leg[1:]), unit], strict=True):
+        a, c, b, d = map(fmpz_poly, span.family(step).matrix)
+        y, slope = (f.mul_low(y, terms) + g.mul_low(slope, terms) for f, g in ((a, b), (c, d)))
+        kick, ratio = step.power if not step.a else fmpq(0), fmpq(1)
+        if step.bend:
+            kick, ratio = step.bend.kick + step.bend.ratio * kick, step.bend.ratio
+        kick, ratio = (x * length / step.length for x in (kick, ratio))
+        common = kick.q * ratio.q
+        y, slope = y * common, y * (kick * common).p + slope * (ratio * common).p
+        if (excess := min(y.height_bits(), slope.height_bits()) - bits) > 0:
+            y, slope = (poly // (fmpz(1) << excess) for poly in (y, slope))
+    return y, slope
+
+
+class Neighbours:
+    """Finds the levels of a range in rising order, each between two counts."""
+
+    def __init__(self, landscape: Landscape, lowest: Wells, highest: Wells, bits: int) -> None:
+        self.bits, self._spacing = bits, min(lowest.spacing, highest.spacing)
+        centre, radius, _ = energies_round(landscape, lowest, highest)
+        finest = self._tolerance(max(abs(centre) - radius, fmpq(0)))
+        wanted = math.ceil(log2(max(lowest.true_spacing, highest.true_spacing) / finest))
+        self._span = span = span_of(landscape, lowest, highest, wanted + _MARGIN_BITS)
+        [[station]], [starts] = span.course.islands, span.course.starts
+        nats = _nats(span, station.from_left) + _nats(span, station.from_right)
+        self._precision = wanted + int(_BITS_PER_NAT * nats) + 32
+        terms, left = 1, wanted + 24.0
+        while left > 0:
+            left += math.log2(nats**2 / (2 * terms * (2 * terms - 1)) + 2.0**-500)
+            terms += 1
+        (y, dy), (u, du) = (
+            _arrival(span, leg, slopes, station.unit, self._precision, terms)
+            for leg, slopes in zip(station[2:], starts, strict=True)
+        )
+        mismatch = y.mul_low(du, terms) + dy.mul_low(u, terms)
+        with working_precision(self._precision):
+            self._derivatives = [arb_poly(mismatch)]
+            for _ in range(3):
+                self._derivatives.append(self._derivatives[-1].derivative())
+        self._found, self._pairs = dict[int, tuple[Shot, Shot]](), self._counted()
+        self._passed = 0
+
+    def _tolerance(self, energy: fmpq) -> fmpq:
+        size = max(abs(energy), self._spacing / 16)
+        return two_to(
+            min(exponent_of(size) - self.bits - 1, exponent_of(self._spacing) - 4) - _FINER_BITS
+        )
+
+    def _zero_above(self, z: fmpq) -> tuple[fmpq, fmpq] | None:
+        """The next zero, and a point past it from which no zero is missed.
+
+        Ostrowski's method: (f′/f)² - f″/f is the sum of 1/(z - zero)², so no step passes a zero.
+        """
+        centre, radius, _ = self._span.course.energy
+        f, *derivatives = self._derivatives
+        with working_precision(self._precision):
+            x, small = (
+                arb(z),
+                arb(self._tolerance(max(abs(centre) - radius, fmpq(0))) / radius / 32),
+            )
+            for _ in range(_MOST_ITERATIONS):
+                value, first, second = f(x).mid(), derivatives[0](x).mid(), derivatives[1](x).mid()
+                square = (first * first - value * second).mid()
+                move = (abs(value) / square.sqrt()).mid() if square > 0 else arb(0)
+                is_near = value * first <= 0 and (
+                    move < small
+                    or (abs(second * second * move**3) < small * first * first / 64 > 0
+                    and abs(derivatives[2](x) * move**3) < abs(small * first))
+                )
+                x = (x + move).mid()
+                if not x < 1:
+                    return None
+                if is_near or not move > 0:
+                    others = ((second / (2 * first)) ** 2 - derivatives[2](x) / (3 * first)).mid()
+                    gap = midpoint((1 / others.sqrt()).mid()) if others > 0 else fmpq(0)
+                    return midpoint(x), midpoint(x) + shorten(gap, 8) * fmpq(7, 8)
+        return None
+
+    def _counted(self) -> Iterator[tuple[Shot, Shot]]:
+        (centre, radius, _), z = self._span.course.energy, fmpq(-1)
+        while found := self._zero_above(z):
+            energy = centre + radius * found[0]
+            tolerance = self._tolerance(energy)
+            energy, half = floor_to(energy, exponent_of(tolerance) - 6), tolerance * fmpq(3, 8)
+            with suppress(UndecidedError):
+                yield self._span.shot(energy - half), self._span.shot(energy + half)
+            z = max(found[1], found[0] + half / radius)
+
+    def shots_round(self, n: int) -> tuple[Shot, Shot] | None:
+        """Two that should prove level n. Each level is given once."""
+        while self._passed <= n and (pair := next(self._pairs, None)):
+            self._passed = pair[1].count(upper=False)
+            self._found |= dict.fromkeys(range(pair[0].count(upper=True), self._passed), pair)
+        return self._found.pop(n, None)
