@@ -13,7 +13,6 @@ from typing import Any
 from flint import fmpq, fmpz
 
 from nonpoly._errors import UndecidedError, require
-from nonpoly._numbers.scales import to_float
 from nonpoly._solver.proof.slots import Slots
 from nonpoly._solver.proof.step import (
     FINE,
@@ -29,7 +28,6 @@ from nonpoly._solver.proof.step import (
     tails_of,
 )
 
-_SPARE_BITS = 5  # for the rounding in every slot
 _SMALL_BITS = 4
 _FLINT_FROM_BITS = 3000
 _ATTEMPTS = 3
@@ -63,19 +61,17 @@ def _numerators(step: Step, energies: Energy) -> tuple[list[int], list[int], lis
     return _trimmed(p), _trimmed(varying), q, slack
 
 
-def _expected(step: Step, varying: list[int], bits: int) -> tuple[int, int]:
+def _expected(step: Step, least: int, most: int, bits: int) -> tuple[int, int]:
     """The bits and the powers of z that should be enough. The rows check both."""
-    unit = step.q[0] * (step.leading if step.a else step.b)
+    pace = 1 if step.a else step.c / step.b * (1 if step.lag else 4)
     size, radius = (
-        to_float(fmpq(x * step.q_dip, unit)) for x in (step.p_tails[0], sum(map(abs, varying)))
+        pace * x / FINE for x in (max(step.high - least, most - step.low), most - least)
     )
-    pace = 1 if step.a or step.lag else 4
-    growth = 1.45 * math.sqrt(pace * size) + 2
-    left, powers = bits + growth, 1
-    while left > -2:
-        left += math.log2(pace * radius / (2 * powers * (2 * powers - 1)) + 2.0**-500)
+    left, powers = bits + 1.45 * math.sqrt(size) / 2, 1
+    while left > 0:
+        left += math.log2(radius / (4 * powers * (2 * powers - 1)))
         powers += 1
-    return bits + int(growth) + 3, powers
+    return bits + int(1.45 * math.sqrt(size + radius)) + 6, powers
 
 
 def _rows(
@@ -83,8 +79,8 @@ def _rows(
 ) -> tuple[list[int], list[int], Sum]:
     """The slots of ỹ(1) and ỹ′(1), and the sizes of the rest. No slot of y may pass 2^bits."""
     (q0, *q), a, most_rows = step.q, step.a, 8 * bits + 200
-    w_bits = bits + (step.q_dip * step.p_tails[0] // q0 + 1).bit_length()
-    sum_bits = w_bits + 1 + (sum(step.p_tails) + sum(step.q_tails) + q0).bit_length()
+    w_bits = bits + (step.q_dip * step.p_tails[0] // q0 + 2).bit_length()
+    sum_bits = w_bits + 1 + (step.p_tails[0] + sum(map(abs, step.q))).bit_length()
     source_bits = w_bits + 1 + (most_rows * (abs(step.b) * most_rows + abs(step.c))).bit_length()
     is_shift = q0.bit_count() == 1
     first_width = sum_bits if is_shift else 2 * sum_bits + 1 - q0.bit_length()
@@ -100,23 +96,25 @@ def _rows(
     y, ahead = kind(1) << start, kind(1 if a else 0) << start + width
     ys, ws = deque([y], len(step.p_tails) + 1), deque[Any]([], len(q))
     total = partial_sums = y
-    y_seen, w_seen, run = y_mask, w_mask, 0
+    y_seen, w_seen, run, earliest = y_mask, w_mask, 0, (2 if a else 1) * powers - 6
     for rows, middle, divisor in islice(row_factors(step), most_rows):
         w = sum(map(mul, p, ys)) - (sum(map(mul, varying, ys)) << 2 * width)
         if q:
             w -= sum(map(mul, q, ws))
-        w = over_q0(w if is_shift else w * inverse_q0)
-        ws.appendleft(w)
+            ws.appendleft(w := over_q0(w if is_shift else w * inverse_q0))
+            w_seen |= w + w_bias
+        else:  # w is within its limits, as y is
+            w = over_q0(w if is_shift else w * inverse_q0)
         if a:
             source = w - middle * ahead if middle else w
             y, ahead = ahead, (new := over_divisor(source * (one // divisor)))
         else:
             y = new = over_divisor(w * (one // middle))
-        y_seen, w_seen = y_seen | new + y_bias, w_seen | w + w_bias
+        y_seen |= new + y_bias
         ys.appendleft(y)
         total += y
         partial_sums += total
-        run = run + 1 if new + small_bias | small_mask == small_mask else 0
+        run = run + 1 if rows > earliest and new + small_bias | small_mask == small_mask else 0
         if run > 1:
             require(y_seen == y_mask and w_seen == w_mask)
             size, w_size = held.sizer(bits), held.sizer(w_bits)
@@ -137,9 +135,13 @@ class Family:
     def __init__(self, step: Step, bits: int, energies: Energy) -> None:
         p, varying, q, slack = _numerators(step, energies)
         sizes = [abs(a) + abs(b) for a, b in zip_longest(p, varying, fillvalue=0)]
-        self.step, self.start = step, bits + _SPARE_BITS
+        self.step, self.start = step, bits
         step = replace(step, q=q, p_tails=tails_of(sizes), q_tails=tails_of(q[1:]))
-        most, powers = _expected(step, varying, self.start)
+        parts = FINE * step.scale / step.leading
+        self._middle = int((parts * (energies.value - step.reference)).floor())
+        self._radius = int((parts * energies.blur).floor())
+        reach = self._radius + 1
+        most, powers = _expected(step, self._middle - reach, self._middle + reach, bits)
         for attempt in range(1, _ATTEMPTS + 1):
             try:
                 values, slopes, series = _rows(step, p, varying, self.start, most, powers)
@@ -153,9 +155,6 @@ class Family:
             step, series, 0
         )
         self._slack = int(slack.p), int(slack.q) * step.leading
-        parts = FINE * step.scale / step.leading
-        self._middle = int((parts * (energies.value - step.reference)).floor())
-        self._radius = int((parts * energies.blur).floor())
         self._margin = 4 + int((FINE * (slack - step.slack) / step.leading).ceil())
 
     def cross(self, point: "Point", value: int, slope: int) -> Crossing:

@@ -15,6 +15,7 @@ Slopes = tuple[fmpq | None, fmpq | None]
 Taker = Callable[[Step, Energy, int, int], Crossing]  # `cross`, or what stands for it
 
 _SAME_AT_ONCE = 1 << 8
+_LONG_BITS = 1000  # flint divides longer integers faster than Python
 
 
 class Ray(NamedTuple):
@@ -67,26 +68,27 @@ def hand_over(
 
     Its `zeros` is right if the crossing is short, and otherwise only its parity.
     """
+    (value, slope, error, growth, _), doubt = crossing, ray.doubt
     p, q = int(stretch.p), int(stretch.q)
-    value, slope = q * crossing.value, p * crossing.slope
     # For each part: its distance from the exact image of the ray, and from that of the solution.
-    error, reach = crossing.error, crossing.error + crossing.growth * ray.doubt
-    bounds = q * error, p * error, q * reach, p * reach
+    reach = error + growth * doubt
+    value, value_error, value_reach = q * value, q * error, q * reach
+    slope, slope_error, slope_reach = p * slope, p * error, p * reach
     # The cross product of those two images.
-    area = max(abs(ray.value), abs(ray.slope)) * ray.doubt * p * q * determinant[0]
+    area = max(abs(ray.value), abs(ray.slope)) * doubt * p * q * determinant[0]
     area = area // determinant[1] + 1
-    excess = max(value.bit_length(), slope.bit_length()) - bits
-    if excess > 0:
+    if (excess := max(abs(value), abs(slope)).bit_length() - bits) > 0:
         value, slope, area = value >> excess, slope >> excess, (area >> 2 * excess) + 1
-        scaled = [(x >> excess) + 2 for x in bounds]
+        value_error, value_reach = (value_error >> excess) + 2, (value_reach >> excess) + 2
+        slope_error, slope_reach = (slope_error >> excess) + 2, (slope_reach >> excess) + 2
     else:
         value, slope, area = value << -excess, slope << -excess, area << -2 * excess
-        scaled = [x << -excess for x in bounds]
-    value_error, slope_error, value_reach, slope_reach = scaled
+        value_error, value_reach = value_error << -excess, value_reach << -excess
+        slope_error, slope_reach = slope_error << -excess, slope_reach << -excess
     size, reach = max(abs(value), abs(slope)), max(value_reach, slope_reach)
     require(2 * reach < size)
     area += value_error * (abs(slope) + slope_reach) + slope_error * (abs(value) + value_reach)
-    doubt = int(fmpz(area) // (size - reach)) + 1
+    doubt = int((fmpz(area) if bits > _LONG_BITS else area) // (size - reach)) + 1
     was_negative = ray.zeros % 2 == 1
     is_negative = (value or slope) < 0
     # A solution that ends within its error of 0 must be heading through 0, not away from it.

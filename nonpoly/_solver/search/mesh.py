@@ -94,7 +94,11 @@ class Lane:
             kept = max(bits - fallen + short, _LEAST_BITS + last_lost + sudden) + lost
             last_lost = lost
             if not step.is_exact:
-                precise = self._precise(len(steps), int(kept + growth), bits)
+                needed = kept + growth
+                if self._mesh.spread:  # The lowest energy grows the most.
+                    lowest = shift - clamped_exp2(log2(self._mesh.spread) + cell.per_energy)
+                    needed = max(needed, cell.budget(lowest).growth + kept - lost + _LEAST_BITS)
+                precise = self._precise(len(steps), int(needed), bits)
                 if precise is None:
                     continue
                 step = precise
@@ -189,7 +193,7 @@ def _station(well: Well, is_squared: bool) -> tuple[fmpq, fmpq]:
 
 
 class Mesh:
-    """Steps for energies near `reference` or up to `spread` below, and for up to `bits` of the phase."""
+    """Steps for energies near `reference` or up to `spread` below, and for `bits` of the phase."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Neighbouring levels from one span: its steps multiply to a polynomial whose zeros propose them."""
+"""Neighbouring levels from one span, whose steps multiply to a polynomial that proposes them."""
 
 import math
 from collections.abc import Iterator
@@ -130,8 +130,10 @@ class Neighbours:
                 move = (abs(value) / square.sqrt()).mid() if square > 0 else arb(0)
                 is_near = value * first <= 0 and (
                     move < small
-                    or (abs(second * second * move**3) < small * first * first / 64 > 0
-                    and abs(derivatives[2](x) * move**3) < abs(small * first))
+                    or (
+                        abs(second * second * move**3) < small * first * first / 64 > 0
+                        and abs(derivatives[2](x) * move**3) < abs(small * first)
+                    )
                 )
                 x = (x + move).mid()
                 if not x < 1:
