@@ -118,4 +118,4 @@ def level_seconds(shape: Shape, bits: int) -> float:
 
 def least_run(bits: int, is_exact: bool) -> float:
     """The fewest neighbouring levels that pay for a span."""
-    return 1 if bits < 80 else bits / 50 if bits < 500 else math.inf
+    return 2 + bits / 60 if bits < 500 else math.inf

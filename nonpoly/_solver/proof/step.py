@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, count, zip_longest
 from math import isqrt
-from operator import mul
+from operator import lshift, mul
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -15,6 +15,7 @@ Integer = Any
 FINE = 1024  # bounds on the equation's coefficient are held in these parts of `leading`
 
 _FLINT_FROM_BITS = 1100
+_PACKED_TO_BITS = 6000  # of all the slots together
 _CUT_FROM_BITS = 5000
 _NEGLIGIBLE = 16
 _BELOW_PI_SQUARED = 98 * FINE // 10
@@ -202,6 +203,47 @@ def _any_rows(
     return _finish(rows, total, partial_sums, ahead, abs(y0) + lag * abs(ys[1]), tail, terms)
 
 
+def _packed_rows(
+    step: Step, energy: int, shift: int, y0: int, ahead: int, terms: Any, bits: int
+) -> Sum | None:
+    """`_any_rows` with one product a row: the sums for all later rows wait in slots of one integer.
+
+    A slot holds its sum if every y and w before was below 2^bits. None if one was not.
+    """
+    a, q0, lag, stop = step.a, step.q[0], int(step.lag), _Stop(step)
+    width = bits + (step.p_tails[0] + sum(map(abs, step.q))).bit_length() + 1
+    p, q = (sum(map(lshift, each, count(0, width))) for each in (step.p, step.q[1:]))
+    half, mask, limit = 1 << width - 1, (1 << width) - 1, 1 << bits
+    ys, ws, waiting = [0, y0], [], 0
+    total = partial_sums = y0
+    for rows, middle, divisor in row_factors(step):
+        waiting += p * y0 + half
+        w = ((waiting & mask) - half) // q0
+        waiting >>= width
+        if q:
+            if abs(w) >= limit:
+                return None
+            waiting -= q * w
+            ws.append(w)
+        source = w - (energy * ys[~lag] >> shift)
+        if a:
+            y0, ahead = ahead, (source - middle * ahead) // divisor
+        else:
+            y0 = source // middle
+        ys.append(y0)
+        total += y0
+        partial_sums += total
+        if (size := abs(y0)) >= limit:
+            return None
+        if size < _NEGLIGIBLE and abs(ahead) + abs(ys[~lag]) < 2 * _NEGLIGIBLE:
+            tail = tail_of_rows(step, ahead, reversed(ys), reversed(ws))
+            if stop(rows, tail):
+                break
+    if terms is not None:
+        terms += ys[2:]
+    return _finish(rows, total, partial_sums, ahead, abs(y0) + lag * abs(ys[-2]), tail, terms)
+
+
 def _finish(
     rows: int,
     total: Integer,
@@ -226,11 +268,21 @@ def sum_series(
     The origin fixes its own slope. Every division is floored. Where the loop stops affects the
     size of the error bound, not its truth. The coefficients of ỹ are appended to `terms`.
     """
-    kind: Any = fmpz if max(value.bit_length(), slope.bit_length()) > _FLINT_FROM_BITS else int
+    bits, length = max(value.bit_length(), slope.bit_length()), max(len(step.p), len(step.q))
+    slope = slope if step.a else 0
     if terms is not None:
         terms.append(value)
-    rows = _short_rows if len(step.p) <= 4 and len(step.q) <= 3 and not step.lag else _any_rows
-    return rows(step, kind(energy), shift, kind(value), kind(slope if step.a else 0), terms)
+    is_short = len(step.p) <= 4 and len(step.q) <= 3 and not step.lag
+    if not is_short and length * bits < _PACKED_TO_BITS:
+        size = (step.p_tails[0] // step.q[0] + (abs(energy) >> shift)) * step.q_dip + 1
+        more = size.bit_length() + 2 * isqrt(size // (step.leading if step.a else step.b)) + 4
+        if more < 200 and (
+            found := _packed_rows(step, energy, shift, value, slope, terms, bits + more)
+        ):
+            return found
+    rows = _short_rows if is_short else _any_rows
+    kind: Any = fmpz if bits > _FLINT_FROM_BITS else int
+    return rows(step, kind(energy), shift, kind(value), kind(slope), terms)
 
 
 def rounding_forcing(step: Step, series: Sum) -> int:
