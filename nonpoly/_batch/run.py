@@ -26,8 +26,8 @@ from nonpoly._numbers.inputs import digit_count, integer, parameter
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FORMATS
 from nonpoly._output.workbook import check_digits_fit
-from nonpoly._parallel.pool import Workers, as_finished
-from nonpoly._solver.sweep import local_workers
+from nonpoly._parallel.pool import Workers
+from nonpoly._solver.sweep import Task, as_solved, local_workers
 
 _MOST_NAMED = 12
 _WRITING_SHARE = 50  # the output is rewritten only while that takes under 1/50 of the time
@@ -115,11 +115,10 @@ class _Batch:
         if left := len(journal.finished.keys() - set(keys.values())):
             say(f"earlier results that this job does not ask for stay in the journal only: {left}")
 
-    def _workers(self, groups: list[list[Job]]) -> AbstractContextManager[Workers]:
+    def _workers(self, tasks: list[Task]) -> AbstractContextManager[Workers]:
         settings = self._settings
-        if settings.scheduler is not None and groups:
+        if settings.scheduler is not None and tasks:
             return cluster_workers(settings.scheduler)
-        tasks = [max((job.checking_task for job in g), key=lambda t: t.digits) for g in groups]
         return local_workers(tasks, settings.jobs, settings.allow_long)
 
     def compute(self, journal: Journal | None) -> None:
@@ -133,11 +132,12 @@ class _Batch:
         work = partial(
             judge_level, with_difference=settings.difference, allow_long=settings.allow_long
         )
+        tasks = [max((job.checking_task for job in g), key=lambda t: t.digits) for g in groups]
         next_write = 0.0
         with (
-            self._workers(groups) as workers,
+            self._workers(tasks) as workers,
             progress("levels", len(groups)) as advance,
-            closing(as_finished(work, groups, workers)) as stream,
+            closing(as_solved(work, groups, tasks, workers, settings.allow_long)) as stream,
         ):
             for index, rows in stream:
                 for position, cells in zip(positions[index], rows, strict=True):

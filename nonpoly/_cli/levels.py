@@ -18,12 +18,11 @@ from nonpoly._numbers.inputs import digit_count, integer
 from nonpoly._output.cells import RESULT_COLUMNS, problem_cells, result_cells
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
-from nonpoly._parallel.pool import as_finished
 from nonpoly._problem import Problem
 from nonpoly._problem.building import build_problem
 from nonpoly._solver.levels import stream_levels
 from nonpoly._solver.relative import level_of
-from nonpoly._solver.sweep import Task, local_workers
+from nonpoly._solver.sweep import Task, as_solved, local_workers
 
 _GEOMETRY = ("dim", "l", "gamma", "interval", "ends")
 _ORDER = ("potential", "p", "q", "w", "parameters", "lam", "g", "B", "kinetic", *_GEOMETRY)
@@ -69,7 +68,7 @@ def _solved(
         work = partial(_solve_named, relative=relative, allow_long=allow_long)
         with (
             local_workers(tasks, None, allow_long) as workers,
-            closing(as_finished(work, tasks, workers)) as stream,
+            closing(as_solved(work, tasks, tasks, workers, allow_long)) as stream,
         ):
             yield from stream
 

@@ -28,6 +28,10 @@ _LOW_PASSES = 1.5
 _PASSES = 2.2  # a search, in passes at full precision
 _PASSES_AMONG_WELLS = 3.0  # besides those
 
+_MOST_SPAN_BITS = 700
+_SPAN_PASSES, _SPAN_PASS_BITS = 6, 25  # a span costs these passes, and one more for so many bits
+_SHOT_SECONDS, _SHOT_DOUBLES_AT_BITS = 1.5e-5, 200  # for each step of a span
+
 
 class Shape(NamedTuple):
     half_waves: float
@@ -116,6 +120,11 @@ def level_seconds(shape: Shape, bits: int) -> float:
     return first + passes * _pass_seconds(shape, bits, is_among_wells)
 
 
-def least_run(bits: int, is_exact: bool) -> float:
-    """The fewest neighbouring levels that pay for a span."""
-    return 2 + bits / 60 if bits < 500 else math.inf
+def span_seconds(shape: Shape, bits: int, count: int) -> float:
+    """For `count` neighbouring levels together, of which the highest has this shape."""
+    if bits > _MOST_SPAN_BITS:
+        return math.inf
+    steps = sum(run.steps for run in _runs(shape, bits + 20, True))
+    solving = (_SPAN_PASSES + bits / _SPAN_PASS_BITS) * _pass_seconds(shape, bits, True)
+    shots = 2 * count * steps * _SHOT_SECONDS * (1 + (bits / _SHOT_DOUBLES_AT_BITS) ** 2)
+    return _laying_seconds(shape, bits) + solving + shots

@@ -15,6 +15,7 @@ from nonpoly._numbers.scales import exponent_of, two_to
 
 _TIE_BITS = 2048
 _SHORTER_TIE_SHARE = 32
+_MARGIN_BITS = 13
 _LEAST_STEP_BITS = 64
 _MOST_BITS = 1 << 23
 
@@ -50,13 +51,15 @@ def enclose(
     is_exactly: Callable[[fmpq], bool] | None = None,
     tie_bits: int = _TIE_BITS,
     shorter_ties: bool = True,
+    repeatable: bool = False,
 ) -> Enclosure:
     """Call `bounds(bits)`, a proven interval that narrows like 2^-bits, until it is enough.
 
-    The result is widened to decimals of digits + 3 places, so that it does not depend on the
-    path that a search took. A rounding tie is followed for `tie_bits` past twice the length of
-    the input (`input_bits`). If it is still there it must be proven by `is_exactly`. Where no
-    such test is given the result lies across the tie, and so prints one digit more.
+    The result is widened to decimals of digits + 3 places. With `repeatable` they depend on the
+    value alone, however near one it is, and not on the path that a search took. A rounding tie is
+    followed for `tie_bits` past twice the length of the input (`input_bits`). If it is still there
+    it must be proven by `is_exactly`. Where no such test is given the result lies across the tie,
+    and so prints one digit more.
 
     A tie of a shorter rounding, such as 2.5, matters only to a format, which refuses for itself.
     With `shorter_ties` it is followed for a 32nd of `tie_bits`.
@@ -88,15 +91,26 @@ def enclose(
         if excess > -4:
             bits += max(excess + 12, bits // 8)
             continue
-        point = end.floor()
+        point = (end + fmpq(1, 2)).floor()
         # A decimal that ends in 5 is the tie of some rounding.
-        if point < start or not str(point).rstrip("0").endswith("5"):
-            return _on_grid(start, end, unit, digits)
-        tie = point * unit
-        if is_exactly and tie != tested and is_exactly(tested := tie):
-            return Enclosure(tie, tie, digits)
-        decides_text = significant(low, digits) != significant(high, digits)
+        is_tie = str(point).rstrip("0").endswith("5")
         shorter = shorter_ties * tie_bits // _SHORTER_TIE_SHARE
+        decides_text = (
+            is_tie and len({significant((point + k) * unit, digits) for k in (-1, 1)}) > 1
+        )
+        tie, is_across = point * unit, is_tie and start <= point <= end
+        if is_across and is_exactly and tie != tested and is_exactly(tested := tie):
+            return Enclosure(tie, tie, digits)
+        if repeatable and not decides_text:
+            # The result is the value, widened by a fixed margin and then to whole units.
+            places = max(shorter * is_tie, _MARGIN_BITS)
+            margin = 3 * two_to(-places)
+            if excess < -tie_bits - places or _is_settled(start, end, margin):
+                return _on_grid(start - margin, end + margin, unit, digits)
+            bits += max(excess + places, 0) + 12
+            continue
+        if not is_across:
+            return _on_grid(start, end, unit, digits)
         shortfall = excess + (tie_bits + 2 * input_bits if decides_text else shorter)
         across = _on_grid(start, end, unit, digits)
         if shortfall > 0:
@@ -109,6 +123,15 @@ def enclose(
         else:
             return across
     raise PrecisionError(f"could not prove {digits} digits with {_MOST_BITS} bits of precision")
+
+
+def _is_settled(start: fmpq, end: fmpq, margin: fmpq) -> bool:
+    """Whether every point of the interval, with this margin, is widened to the same units."""
+    lows, highs = (
+        ((start - margin).floor(), (end - margin).floor()),
+        ((start + margin).ceil(), (end + margin).ceil()),
+    )
+    return lows[0] == lows[1] and highs[0] == highs[1]
 
 
 def enclose_ball(

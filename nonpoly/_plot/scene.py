@@ -16,8 +16,10 @@ from nonpoly._numbers.refine import first_bits
 from nonpoly._plot.curves import LARGEST, POINTS_PER_NODE, Span, Terrain, Wave, wave_of
 from nonpoly._plot.rulers import Cut, Ruler, Stretched
 from nonpoly._problem import Problem
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.spectrum import Spectrum, levels_text
 from nonpoly._states.eigenstate import eigenstate
+from nonpoly._states.shooting import level_bits
 
 _DIGITS = 16  # all that a float holds: deep levels differ only far down
 _FINEST = 1e-12  # of the range of energies, beside their size
@@ -184,13 +186,14 @@ def scene_of(
     advance: Callable[[], None] = lambda: None,
 ) -> Scene:
     """`indices` ascend. With `may_fall_short`, those that are not bound are left out."""
-    spectrum = Spectrum(problem, allow_long)
+    spectrum = Spectrum(problem, allow_long, Expected(indices, level_bits(first_bits(_DIGITS))))
     _check_cost(spectrum, indices[:1] if may_fall_short else indices, allow_long)
     terrain, shortfall = Terrain(problem, spectrum), None
     waves: list[Wave] = []
     for n in indices:
         try:
-            psi = eigenstate(problem, n, _DIGITS, allow_long=allow_long)
+            with spectrum.shared():
+                psi = eigenstate(problem, n, _DIGITS, allow_long=allow_long)
         except (InputError, PrecisionError) as error:
             if not (may_fall_short and waves and isinstance(error.__context__, UnboundError)):
                 raise

@@ -24,11 +24,11 @@ from nonpoly._solver.proof.step import Energy, Integer, cross
 from nonpoly._solver.search.route import Router
 from nonpoly._solver.search.switch_points import short_of_switches
 from nonpoly._solver.search.wells import Wells
-from nonpoly._solver.spectrum import Spectrum
+from nonpoly._solver.spectrum import Spectrum, spectrum_of
 
 __all__ = [  # noqa: RUF022
     # Proven levels.
-    "Spectrum", "eigenvalue",
+    "Spectrum", "spectrum_of", "eigenvalue",
     # A problem as equations, and their ends.
     "LinearForm", "linear_form", "LinearEquation", "Boundary", "Infinity", "SingularOrigin",
     "Piece", "End", "FadingEnd", "FluxEnd", "Outskirts", "settling",

@@ -9,7 +9,9 @@ from nonpoly._costs.units import WORTH_A_POOL_SECONDS
 from nonpoly._errors import InputError, quoted
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, level_index
+from nonpoly._numbers.refine import first_bits
 from nonpoly._problem import Problem, check_problem
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.spectrum import Spectrum
 
 
@@ -30,13 +32,15 @@ def stream_levels(
     problem: Problem, indices: list[int], digits: int, allow_long: bool
 ) -> Iterator[Enclosure]:
     """The levels one by one, on all cores if that pays. A long job is refused before the first."""
-    spectrum, distinct = Spectrum(problem, allow_long), sorted(set(indices))
+    distinct = sorted(set(indices))
+    spectrum = Spectrum(problem, allow_long, Expected(distinct, first_bits(digits)))
     levels: Generator[tuple[int, Enclosure], None, None]
     levels = ((n, spectrum.level(n, digits, may_share=True)) for n in distinct)
     if len(distinct) > 1:
-        spectrum.expect(distinct)
         # The highest is priced first, since it is the one that may not exist.
-        seconds = sum(spectrum.seconds(distinct[k], digits) for k in (-1, 0)) / 2 * len(distinct)
+        seconds = spectrum.seconds(distinct[-1], digits) * len(distinct)
+        if seconds > WORTH_A_POOL_SECONDS:
+            seconds = spectrum.seconds(distinct[len(distinct) // 2], digits) * len(distinct)
         _limits.check_duration(seconds, allow_long)
         if seconds > WORTH_A_POOL_SECONDS:
             from nonpoly._solver.sweep import levels_on_all_cores

@@ -11,6 +11,7 @@ from nonpoly import _limits
 from nonpoly._errors import UndecidedError
 from nonpoly._numbers.precision import Interval, endpoints, working_precision
 from nonpoly._numbers.scales import exponent_of, floor_to, square_root, two_to
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.proof.basis_count import Couplings
 from nonpoly._solver.search.basis_method import BasisMethod, fits_floats
 
@@ -34,7 +35,7 @@ class Sector:
         offset: fmpq | int = 0,
     ) -> None:
         self._make_steps, self._allow_long, self._offset = make_steps, allow_long, offset
-        self._expected: list[int] = []
+        self.expected = Expected([], 0)  # set before the first level
         self._harmonic = (paper.B, zeta) if paper and zeta and not paper.lam else None
         usable = paper and zeta and paper.lam and fits_floats(paper)
         self._basis = BasisMethod(paper, zeta) if paper and zeta and usable else None
@@ -42,13 +43,8 @@ class Sector:
     @cached_property
     def steps(self) -> "BySteps":
         steps = self._make_steps()
-        steps.expect(self._expected)
+        steps.expected = self.expected
         return steps
-
-    def expect(self, indices: list[int]) -> None:
-        self._expected = indices
-        if "steps" in vars(self):
-            self.steps.expect(indices)
 
     def _plan(self, n: int, bits: int) -> tuple[float, BasisMethod | None]:
         """The time of the cheaper method, and that method if it is the basis."""
@@ -57,7 +53,11 @@ class Sector:
         return (in_basis, self._basis) if in_basis < by_steps else (by_steps, None)
 
     def seconds(self, n: int, bits: int) -> float:
-        return _CLOSED_FORM_SECONDS if self._harmonic else self._plan(n, bits)[0]
+        """With the neighbours below it that are expected too, its share of their time."""
+        if self._harmonic:
+            return _CLOSED_FORM_SECONDS
+        seconds, basis = self._plan(n, bits)
+        return seconds if basis else self.steps.seconds_each(self.expected.run_to(n), bits)[0]
 
     @_limits.watched
     def bounds(self, n: int, bits: int, may_share: bool = False) -> Interval:

@@ -1,6 +1,8 @@
 """The levels of one problem, with the work that they share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from flint import fmpq
 
@@ -19,9 +21,12 @@ from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.reduction import Reduction, reduction_of
 
 _TIE_BITS, _MODELLED_TIE_BITS = 2048, 192
+
+_shared: ContextVar["Spectrum | None"] = ContextVar("shared", default=None)
 
 
 def levels_text(count: int) -> str:
@@ -31,8 +36,10 @@ def levels_text(count: int) -> str:
 class Spectrum:
     """With `may_share`, a long solve takes a second core."""
 
-    def __init__(self, problem: Problem, allow_long: bool) -> None:
-        self.problem, self.allow_long = problem, allow_long
+    def __init__(
+        self, problem: Problem, allow_long: bool, expected: Expected | None = None
+    ) -> None:
+        self.problem, self.allow_long, self._expected = problem, allow_long, expected
         self.input_bits = input_bits(problem)
         self._known: tuple[Reduction, int] | None = None
 
@@ -41,13 +48,21 @@ class Spectrum:
         if self._known is None or (self._known[0].lift and self._known[1] < bits):
             places = bits + self.input_bits + 8
             self._known = reduction_of(self.problem, places, self.allow_long), bits
+            if self._expected:
+                (indices, most), sectors = self._expected, self._known[0].sectors
+                for k, sector in enumerate(sectors):
+                    own = [n // len(sectors) for n in indices if n % len(sectors) == k]
+                    sector.expected = Expected(own, most)
         return self._known[0]
 
-    def expect(self, indices: Iterable[int]) -> None:
-        """These levels will be asked for in rising order, so neighbours can share their steps."""
-        indices, sectors = list(indices), self.reduction(0).sectors
-        for k, sector in enumerate(sectors):
-            sector.expect([n // len(sectors) for n in indices if n % len(sectors) == k])
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """Inside, `spectrum_of` this problem is this spectrum."""
+        token = _shared.set(self)
+        try:
+            yield
+        finally:
+            _shared.reset(token)
 
     @_limits.watched
     def seconds(self, n: int, digits: int) -> float:
@@ -94,6 +109,7 @@ class Spectrum:
             self.input_bits,
             is_exactly=lambda energy: self.is_exactly(n, energy),
             tie_bits=self.patience_bits(),
+            repeatable=True,
         )
 
     def threshold_text(self) -> str:
@@ -142,3 +158,9 @@ class Spectrum:
             f"{self.threshold_text()}",
             count,
         )
+
+
+def spectrum_of(problem: Problem, allow_long: bool) -> Spectrum:
+    shared = _shared.get()
+    is_it = shared and shared.allow_long == allow_long and shared.problem == problem
+    return shared if shared and is_it else Spectrum(problem, allow_long)

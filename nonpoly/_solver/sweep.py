@@ -1,9 +1,9 @@
 """One level of each of many problems."""
 
-from collections import deque
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext, suppress
 from contextvars import ContextVar
 from functools import partial
 from itertools import islice
@@ -14,11 +14,22 @@ from nonpoly._costs.units import WORTH_A_POOL_SECONDS
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, level_index
-from nonpoly._parallel.pool import WAKE_SECONDS, Workers, as_finished, local_cores, local_pool
+from nonpoly._numbers.refine import first_bits
+from nonpoly._parallel.pool import (
+    WAKE_SECONDS,
+    Item,
+    Result,
+    Workers,
+    as_finished,
+    local_cores,
+    local_pool,
+)
 from nonpoly._problem import Problem, check_problem
-from nonpoly._solver.spectrum import Spectrum
+from nonpoly._solver.expected import LONGEST_RUN, Expected
+from nonpoly._solver.spectrum import Spectrum, spectrum_of
 
 _SAMPLE = 12
+_LONGEST_RUN, _MOST_SHARED_DIGITS = 2 * LONGEST_RUN, 150  # a problem may have two equations
 _PARCEL_SECONDS = 0.05
 _RUN_SECONDS = 0.5  # neighbouring levels go together, since they share their survey
 
@@ -33,14 +44,67 @@ class Task(NamedTuple):
 
 def solve(task: Task, allow_long: bool) -> Enclosure:
     """A task that has the machine to itself may take a second core."""
-    return Spectrum(task.problem, allow_long).level(task.n, task.digits, _is_local.get())
+    return spectrum_of(task.problem, allow_long).level(task.n, task.digits, _is_local.get())
 
 
 def _solve_run(
     run: Sequence[int], problem: Problem, digits: int, allow_long: bool
 ) -> list[Enclosure]:
-    spectrum = Spectrum(problem, allow_long)
+    spectrum = Spectrum(problem, allow_long, Expected(list(run), first_bits(digits)))
     return [spectrum.level(n, digits) for n in run]
+
+
+def _runs(tasks: Sequence[Task]) -> list[list[int]]:
+    """The positions of the tasks, with the rising levels of one problem together."""
+    by_problem: dict[Problem | int, list[int]] = defaultdict(list)
+    for position, task in enumerate(tasks):
+        by_problem[task.problem if task.digits <= _MOST_SHARED_DIGITS else position].append(
+            position
+        )
+    rising = (sorted(each, key=lambda k: tasks[k].n) for each in by_problem.values())
+    return [
+        each[k : k + _LONGEST_RUN] for each in rising for k in range(0, len(each), _LONGEST_RUN)
+    ]
+
+
+def _spectrum_for(run: Sequence[Task], allow_long: bool) -> Spectrum:
+    expected = Expected(sorted({task.n for task in run}), first_bits(max(t.digits for t in run)))
+    return Spectrum(run[0].problem, allow_long, expected)
+
+
+def _in_turn(
+    work: Callable[[Item], Result], allow_long: bool, run: Sequence[tuple[Item, Task]]
+) -> Iterator[Result]:
+    spectrum = _spectrum_for([task for _, task in run], allow_long)
+    for item, _ in run:
+        with spectrum.shared():
+            result = work(item)
+        yield result
+
+
+def _all_in_turn(
+    work: Callable[[Item], Result], allow_long: bool, run: Sequence[tuple[Item, Task]]
+) -> list[Result]:
+    return list(_in_turn(work, allow_long, run))
+
+
+def as_solved(
+    work: Callable[[Item], Result],
+    items: Sequence[Item],
+    tasks: Sequence[Task],
+    workers: Workers,
+    allow_long: bool,
+) -> Generator[tuple[int, Result], None, None]:
+    """`as_finished`, for items that each solve their task. The levels of a problem share work."""
+    positions = _runs(tasks)
+    runs = [[(items[k], tasks[k]) for k in each] for each in positions]
+    if workers.executor is None:
+        for each, run in zip(positions, runs, strict=True):
+            yield from zip(each, _in_turn(work, allow_long, run), strict=True)
+        return
+    with closing(as_finished(partial(_all_in_turn, work, allow_long), runs, workers)) as stream:
+        for index, results in stream:
+            yield from zip(positions[index], results, strict=True)
 
 
 def levels_on_all_cores(
@@ -53,6 +117,8 @@ def levels_on_all_cores(
     """
     helpers = min(local_cores(), len(indices)) - 1
     size = min(int(_RUN_SECONDS * len(indices) / seconds), len(indices) // (8 * helpers + 8)) or 1
+    if digits <= _MOST_SHARED_DIGITS:
+        size = max(size, min(_LONGEST_RUN, len(indices) // (2 * helpers + 2)))
     waiting = deque(indices)
     running: dict[Future[list[Enclosure]], list[int]] = {}
     work = partial(
@@ -73,24 +139,23 @@ def levels_on_all_cores(
                 yield from zip(running.pop(future), future.result(), strict=True)
 
 
-def _estimated_seconds(tasks: Sequence[Task]) -> float:
+def _estimated_seconds(runs: Sequence[Sequence[Task]]) -> float:
     """From a sample. A task that is too long by itself is left to make its own refusal."""
-    sample = tasks[:: len(tasks) // _SAMPLE + 1]
+    sample = runs[:: len(runs) // _SAMPLE + 1]
     total = 0.0
-    for problem, n, digits in sample:
-        try:
-            seconds = Spectrum(problem, allow_long=True).seconds(n, digits)
-        except (InputError, PrecisionError):
-            continue
-        total += seconds if seconds <= _limits.LONG_JOB_SECONDS else WORTH_A_POOL_SECONDS
-    return total * len(tasks) / max(len(sample), 1)
+    for run in sample:
+        with suppress(InputError, PrecisionError):
+            seconds = _spectrum_for(run, allow_long=True).seconds(run[-1].n, run[-1].digits)
+            is_long = seconds > _limits.LONG_JOB_SECONDS
+            total += WORTH_A_POOL_SECONDS if is_long else seconds * len(run)
+    return total * sum(map(len, runs)) / max(sum(map(len, sample)), 1)
 
 
 @contextmanager
 def local_workers(tasks: Sequence[Task], jobs: int | None, allow_long: bool) -> Iterator[Workers]:
     """A pool of `jobs` workers (default: every core), unless a pool would not pay."""
-    workers = min(jobs or local_cores(), max(len(tasks), 1))
-    seconds = _estimated_seconds(tasks)
+    runs = [[tasks[k] for k in each] for each in _runs(tasks)]
+    workers, seconds = min(jobs or local_cores(), max(len(runs), 1)), _estimated_seconds(runs)
     _limits.check_duration(seconds / workers, allow_long)
     if workers == 1 or (jobs is None and seconds < WORTH_A_POOL_SECONDS):
         token = _is_local.set(jobs != 1)
@@ -100,9 +165,7 @@ def local_workers(tasks: Sequence[Task], jobs: int | None, allow_long: bool) -> 
             _is_local.reset(token)
     else:
         # Quick tasks go in small parcels, or sending them would cost a tenth of the time.
-        size = min(
-            int(_PARCEL_SECONDS * len(tasks) / (seconds + 1e-9)), len(tasks) // (32 * workers)
-        )
+        size = min(int(_PARCEL_SECONDS * len(runs) / (seconds + 1e-9)), len(runs) // (32 * workers))
         with local_pool(workers) as pool:
             yield Workers(pool, max(size, 1))
 
@@ -141,12 +204,13 @@ def sweep(
     if len(given) > _limits.FILE_ROWS:
         raise InputError(f"problems may hold at most {_limits.FILE_ROWS} entries")
     tasks = [Task(check_problem(problem), n, digits) for problem in given]
+    work = partial(solve, allow_long=allow_long)
     chosen = (
         local_workers(tasks, None, allow_long) if executor is None else _given_workers(executor)
     )
     with (
         chosen as workers,
-        closing(as_finished(partial(solve, allow_long=allow_long), tasks, workers)) as stream,
+        closing(as_solved(work, tasks, tasks, workers, allow_long)) as stream,
     ):
         results = dict(stream)
     return [results[position] for position in range(len(tasks))]

@@ -22,7 +22,7 @@ from nonpoly._numbers.inputs import digit_count, integer, level_index
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.scales import exponent_of, two_to
 from nonpoly._problem import Problem, check_problem, input_bits
-from nonpoly._solver.door import Spectrum
+from nonpoly._solver.door import spectrum_of
 from nonpoly._states.observables import check_comparable, observable_of, read_weight
 from nonpoly._states.state import State
 
@@ -60,7 +60,7 @@ class Eigenstate:
         self._problem, self._n = check_problem(problem), level_index(n)
         self._digits, self._allow_long = digit_count(digits), allow_long
         self._bits = refine.first_bits(self._digits)
-        self._spectrum = Spectrum(problem, allow_long)
+        self._spectrum = spectrum_of(problem, allow_long)
         self._energy = self._spectrum.level(self._n, self._digits)
         self._input_bits = input_bits(problem)
         self._nodes: dict[int, Enclosure] = {}

@@ -24,6 +24,11 @@ _BALL_BITS = 48
 _MARGIN = 1.3
 
 
+def level_bits(bits: int) -> int:
+    """About the most that a state to `bits` asks of its level."""
+    return bits + GUARD_BITS + _STEEP_BITS + 8
+
+
 def precision_for(bits: int) -> int:
     return bits + GUARD_BITS + _BALL_BITS
 

@@ -5,6 +5,7 @@ The energy is value + blur·z, with |z| ≤ 1. Slot 2k + j holds the term in z^k
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice, zip_longest
 from operator import mul
@@ -27,6 +28,8 @@ from nonpoly._solver.proof.step import (
     tail_of_rows,
     tails_of,
 )
+
+Z_PLACES = 29
 
 _SMALL_BITS = 4
 _FLINT_FROM_BITS = 3000
@@ -150,29 +153,20 @@ class Family:
                 require(attempt < _ATTEMPTS)
                 most, powers = most + most // 2, powers + powers // 2 + 1
         self.matrix = [_trimmed(part[j::2]) for j in (0, 1) for part in (values, slopes)]
-        self.powers, self.height = powers, most + 2 * series.rows.bit_length() + 2
         self._forcing = (powers + 1) * rounding_forcing(step, series) + tail_forcing(
             step, series, 0
         )
         self._slack = int(slack.p), int(slack.q) * step.leading
-        self._margin = 4 + int((FINE * (slack - step.slack) / step.leading).ceil())
+        self._margin = 4 + (self._radius >> Z_PLACES - 1)
+        self._margin += int((FINE * (slack - step.slack) / step.leading).ceil())
 
-    def cross(self, point: "Point", value: int, slope: int) -> Crossing:
-        """As `step.cross`, at one energy of the range."""
-        powers, places = point
-        (a, c, b, d), shift = self.matrix, places + self.start
-        centre = self._middle + (self._radius * powers[1] >> places)
+    def cross(self, z: int, entries: Sequence[int], value: int, slope: int) -> Crossing:
+        """As `step.cross`, given z·2^Z_PLACES and the `matrix` there, each to within 2."""
+        centre = self._middle + (self._radius * z >> Z_PLACES)
         growth, is_short = bounds_at(self.step, centre - self._margin, centre + self._margin)
-        size = abs(value) + abs(slope)
-        forcing = (size * self._forcing >> self.start) + 1
-        forcing += self._slack[0] * growth * size // self._slack[1] + 1
+        (a, c, b, d), start, size = entries, self.start, abs(value) + abs(slope)
+        forcing = (size * self._forcing >> start) + self._slack[0] * growth * size // self._slack[1]
+        error = growth * (forcing + 2) + (2 * size >> start) + 2
         return Crossing(
-            value * sum(map(mul, a, powers)) + slope * sum(map(mul, b, powers)) >> shift,
-            value * sum(map(mul, c, powers)) + slope * sum(map(mul, d, powers)) >> shift,
-            growth * forcing + (size >> self.start) + 2,
-            growth,
-            is_short,
+            value * a + slope * b >> start, value * c + slope * d >> start, error, growth, is_short
         )
-
-
-Point = tuple[list[int], int]  # the powers of z, in so many binary places

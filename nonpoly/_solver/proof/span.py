@@ -1,11 +1,9 @@
 """One course for a range of energies, whose steps are solved once (docs/proofs/families.md)."""
 
-from functools import partial
-
-from flint import fmpq
+from flint import fmpq, fmpz, fmpz_mat
 
 from nonpoly._errors import require
-from nonpoly._solver.proof.family import Family, Point
+from nonpoly._solver.proof.family import Z_PLACES, Family
 from nonpoly._solver.proof.shots import Course, Shot
 from nonpoly._solver.proof.step import Crossing, Energy, Step
 
@@ -16,26 +14,29 @@ class Span:
     def __init__(self, course: Course) -> None:
         self.course = course
         legs = (leg for island in course.islands for station in island for leg in station[2:])
-        self._families = {
+        self.families = {
             id(step): Family(step, bits, course.energy) for leg in legs for step, bits in leg
         }
-        self._powers = max(family.powers for family in self._families.values())
-        # Power k is off by under 2k units, so that a polynomial is off by under 1.
-        height = max(family.height for family in self._families.values())
-        self._places = height + 2 * self._powers.bit_length()
-
-    def family(self, step: Step) -> Family:
-        return self._families[id(step)]
-
-    def _cross(self, point: Point, step: Step, _: Energy, value: int, slope: int) -> Crossing:
-        return self._families[id(step)].cross(point, value, slope)
+        rows = [row for family in self.families.values() for row in family.matrix]
+        self._powers = powers = max(*map(len, rows), 2)
+        self._terms = fmpz_mat([row + [0] * (powers - len(row)) for row in rows])
+        # Power k of z is off by under 2k units, so that each polynomial is off by under 1.
+        height = max(max(map(abs, row)) for row in rows).bit_length()
+        self._places = max(height + 2 * powers.bit_length(), Z_PLACES)
 
     def shot(self, energy: fmpq) -> Shot:
         """One that counts."""
         (centre, radius, _), places = self.course.energy, self._places
         require(abs(energy - centre) < radius)
-        powers = [1 << places, z := int(((energy - centre) / radius * (1 << places)).floor())]
+        powers = [fmpz(1) << places, ((energy - centre) / radius * (1 << places)).floor()]
         while len(powers) < self._powers:
-            powers.append(powers[-1] * z >> places)
-        course = self.course._replace(energy=Energy(energy))
-        return course.run(counting=True, take=partial(self._cross, (powers, places)))
+            powers.append(powers[-1] * powers[1] >> places)
+        values = (self._terms * fmpz_mat(self._powers, 1, powers)).entries()
+        entries = iter([int(value >> places) for value in values])
+        matrices = dict(zip(self.families, zip(*[entries] * 4, strict=True), strict=True))
+        z, families = int(powers[1] >> places - Z_PLACES), self.families
+
+        def take(step: Step, _: Energy, value: int, slope: int) -> Crossing:
+            return families[id(step)].cross(z, matrices[id(step)], value, slope)
+
+        return self.course._replace(energy=Energy(energy)).run(counting=True, take=take)

@@ -1,7 +1,6 @@
 """Proposes the Taylor steps for the levels and counts of one equation, and prices them."""
 
-from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 
@@ -11,6 +10,7 @@ from nonpoly import _limits
 from nonpoly._costs import taylor as costs
 from nonpoly._errors import InputError, PrecisionError, UnboundError, UndecidedError
 from nonpoly._numbers.scales import exponent_of, log2
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.proof.equation import Equation
 from nonpoly._solver.proof.levels import Attempt, Levels
 from nonpoly._solver.proof.secant import LevelProof
@@ -30,7 +30,7 @@ _SPARE_BITS = (0, 24, 100, 400)
 _NEAREST_THRESHOLD_BITS = {True: 2000, False: 300}  # for exact steps, and for models
 _NEAREST_FLOOR_BITS = 12
 _BRIM_BITS = 60
-_LONGEST_RUN, _WIDEST_GAP = 32, 4
+_FAILURES = UndecidedError, StaleMeshError, UnboundError, PrecisionError
 _RIPPLE_WAVES = 0.125  # a well with fewer half waves is shallow
 
 
@@ -42,7 +42,7 @@ class BySteps(Levels):
         self.survey = Survey(self.landscape)
         self._wells: dict[int, Wells] = {}
         self._search: LevelSearch | None = None
-        self._expected: list[int] = []
+        self.expected = Expected([], 0)
         self._run: tuple[range, Neighbours | None] = range(0), None
         self._last_seen: tuple[fmpq, Wells | None] | None = None
 
@@ -137,37 +137,38 @@ class BySteps(Levels):
             self._wells[n] = wells or stand_in_wells(self.landscape, (threshold or fmpq(0)) - 1)
         return self._wells[n]
 
-    def expect(self, indices: Iterable[int]) -> None:
-        """These levels will be asked for, in rising order."""
-        self._expected = sorted(indices)
-
     def level_seconds(self, n: int, bits: int) -> float:
-        if n in self._run[0] and self._run[1] and self._run[1].bits == bits:
+        if n in self._run[0] and self._run[1] and self._run[1].bits >= bits:
             return 0
         return costs.level_seconds(shape_of(self.landscape, self.wells_for(n)), bits)
 
-    def _run_from(self, n: int) -> range:
-        """The expected levels that could share a span with level n."""
-        last = n
-        for k in self._expected[bisect_right(self._expected, n) :]:
-            if k > last + _WIDEST_GAP or k >= n + _LONGEST_RUN:
-                break
-            last = k
-        return range(n, last + 1)
+    def seconds_each(self, run: range, bits: int) -> tuple[float, bool]:
+        """For one of these neighbours; and whether that is by a span."""
+        shape = shape_of(self.landscape, self.wells_for(run[-1]))
+        alone, shared = costs.level_seconds(shape, bits), costs.span_seconds(shape, bits, len(run))
+        is_shared = len(run) > 1 and shared < alone * len(run)
+        return shared / len(run) if is_shared else alone, is_shared
 
     def _neighbours(self, n: int, bits: int) -> Neighbours | None:
-        if n not in self._run[0]:
-            self._run = (run := self._run_from(n)), None
-            if len(run) >= costs.least_run(bits, self.is_exact):
-                with suppress(UndecidedError, StaleMeshError):
-                    wells = self.wells_for(run[0]), self.wells_for(run[-1])
-                    self._run = run, Neighbours(self.landscape, *wells, bits)
-        return self._run[1] if self._run[1] and self._run[1].bits == bits else None
+        """Those of the run that holds level n. A run that fails, as past the last level, is cut."""
+        if n not in self._run[0] and n in self.expected.indices:
+            run, most = self.expected.run_from(n), max(bits, self.expected.bits)
+            self._run = range(n, n + 1), None
+            while len(run) > 1:
+                with suppress(*_FAILURES):
+                    if self.seconds_each(run, most)[1]:
+                        wells = self.wells_for(run[0]), self.wells_for(run[-1])
+                        self._run = run, Neighbours(self.landscape, *wells, most)
+                    else:
+                        self._run = run, None
+                    break
+                run = run[: len(run) // 2]
+        run, neighbours = self._run
+        return neighbours if neighbours and n in run and neighbours.bits >= bits else None
 
     def _narrow(self, proof: LevelProof, bits: int, seconds: float, may_share: bool) -> None:
-        if (neighbours := self._neighbours(proof.n, bits)) and (
-            shots := neighbours.shots_round(proof.n)
-        ):
+        neighbours = self._neighbours(proof.n, bits)
+        if shots := neighbours and neighbours.shots_round(proof.n):
             proof.add(shots[0])
             proof.add(shots[1])
             return

@@ -65,7 +65,7 @@ def _arrival(
     start = fmpq(0) if slopes is None else slopes[1] and slopes[1] * leg[0][0].length
     y, slope = (fmpz_poly([c]) for c in ((0, 1) if start is None else (start.q, start.p)))
     for (step, _), length in zip(leg, [*(step.length for step, _ in leg[1:]), unit], strict=True):
-        a, c, b, d = map(fmpz_poly, span.family(step).matrix)
+        a, c, b, d = map(fmpz_poly, span.families[id(step)].matrix)
         y, slope = (f.mul_low(y, terms) + g.mul_low(slope, terms) for f, g in ((a, b), (c, d)))
         kick, ratio = step.power if not step.a else fmpq(0), fmpq(1)
         if step.bend:
@@ -84,7 +84,7 @@ class Neighbours:
     def __init__(self, landscape: Landscape, lowest: Wells, highest: Wells, bits: int) -> None:
         self.bits, self._spacing = bits, min(lowest.spacing, highest.spacing)
         centre, radius, _ = energies_round(landscape, lowest, highest)
-        finest = self._tolerance(max(abs(centre) - radius, fmpq(0)))
+        self._finest = finest = self._tolerance(max(abs(centre) - radius, fmpq(0)))
         wanted = math.ceil(log2(max(lowest.true_spacing, highest.true_spacing) / finest))
         self._span = span = span_of(landscape, lowest, highest, wanted + _MARGIN_BITS)
         [[station]], [starts] = span.course.islands, span.course.starts
@@ -113,35 +113,23 @@ class Neighbours:
         )
 
     def _zero_above(self, z: fmpq) -> tuple[fmpq, fmpq] | None:
-        """The next zero, and a point past it from which no zero is missed.
+        """The next zero, and a point past it with no other zero between.
 
         Ostrowski's method: (f′/f)² - f″/f is the sum of 1/(z - zero)², so no step passes a zero.
         """
-        centre, radius, _ = self._span.course.energy
-        f, *derivatives = self._derivatives
+        f, slope, bend, third = self._derivatives
         with working_precision(self._precision):
-            x, small = (
-                arb(z),
-                arb(self._tolerance(max(abs(centre) - radius, fmpq(0))) / radius / 32),
-            )
+            x, small = arb(z), arb(self._finest / self._span.course.energy.blur / 32)
             for _ in range(_MOST_ITERATIONS):
-                value, first, second = f(x).mid(), derivatives[0](x).mid(), derivatives[1](x).mid()
+                value, first, second = f(x).mid(), slope(x).mid(), bend(x).mid()
                 square = (first * first - value * second).mid()
                 move = (abs(value) / square.sqrt()).mid() if square > 0 else arb(0)
-                is_near = value * first <= 0 and (
-                    move < small
-                    or (
-                        abs(second * second * move**3) < small * first * first / 64 > 0
-                        and abs(derivatives[2](x) * move**3) < abs(small * first)
-                    )
-                )
-                x = (x + move).mid()
-                if not x < 1:
+                if not (x := (x + move).mid()) < 1:
                     return None
-                if is_near or not move > 0:
-                    others = ((second / (2 * first)) ** 2 - derivatives[2](x) / (3 * first)).mid()
+                if not move > 0 or (move < small and value * first < 0):
+                    others = ((second / (2 * first)) ** 2 - third(x) / (3 * first)).mid()
                     gap = midpoint((1 / others.sqrt()).mid()) if others > 0 else fmpq(0)
-                    return midpoint(x), midpoint(x) + shorten(gap, 8) * fmpq(7, 8)
+                    return midpoint(x), midpoint(x) + shorten(gap, 8)
         return None
 
     def _counted(self) -> Iterator[tuple[Shot, Shot]]:
@@ -155,8 +143,8 @@ class Neighbours:
             z = max(found[1], found[0] + half / radius)
 
     def shots_round(self, n: int) -> tuple[Shot, Shot] | None:
-        """Two that should prove level n. Each level is given once."""
+        """Two that should prove level n."""
         while self._passed <= n and (pair := next(self._pairs, None)):
             self._passed = pair[1].count(upper=False)
             self._found |= dict.fromkeys(range(pair[0].count(upper=True), self._passed), pair)
-        return self._found.pop(n, None)
+        return self._found.get(n)
