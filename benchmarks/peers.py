@@ -13,8 +13,8 @@ def with_pyslise() -> float:
 
 
 def quartic_with_pyslise() -> list[float]:
-    """The first 60 levels of x² + x⁴ on [-6, 6], using the symmetry, set-up included."""
-    problem = pyslise.PysliseHalf(lambda x: x * x + x**4, 6, tolerance=1e-12)
+    """The first 60 levels of x² + x⁴ on [-8, 8], set-up included."""
+    problem = pyslise.Pyslise(lambda x: x * x + x**4, -8, 8, tolerance=1e-12)
     return [float(level) for _, level in problem.eigenvaluesByIndex(0, 60, (0, 1))]
 
 

@@ -8,18 +8,21 @@ import time
 import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
-from math import factorial
-from statistics import median
+from math import factorial, inf
+from statistics import geometric_mean, median
 from typing import Any
+from unittest import mock
 
 import flint
 import mpmath
 import peers
 import series
+import spectra
 import states
 
 import nonpoly
 from nonpoly._output.formats import as_markdown
+from nonpoly._solver import levels
 
 Row = list[str]
 
@@ -112,6 +115,22 @@ def in_fresh_process(code: str) -> tuple[float, float]:
     return float(duration), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
 
 
+def everyday_spectra() -> Iterator[Row]:
+    """On one core. The last row holds the geometric means of the ratios."""
+    ratios: list[list[float]] = []
+    with mock.patch.object(levels, "WORTH_A_POOL_SECONDS", inf):
+        for case in spectra.CASES:
+            pairs = zip(case.ours(case.count), case.theirs(case.count), strict=True)
+            assert all(abs(float(ours) - theirs) < 1e-6 for ours, theirs in pairs)
+            calls = [partial(side, n) for n in (1, case.count) for side in (case.ours, case.theirs)]
+            one, its_peer, every, their_peer = side_by_side(*calls, at_least=1 if QUICK else 3)
+            ratios.append([one / its_peer, every / their_peer])
+            figures = [shown(one), f"{ratios[-1][0]:.3g}", shown(every), f"{ratios[-1][1]:.3g}"]
+            yield [case.name, str(case.count), *figures]
+    one, every = (geometric_mean(column) for column in zip(*ratios, strict=True))
+    yield ["Geometric mean", "", "", f"{one:.3g}", "", f"{every:.3g}"]
+
+
 def against_pyslise() -> Iterator[Row]:
     """All in one set of turns, so that each ratio is its time over the one P."""
     assert abs(peers.with_pyslise() - float(nonpoly.eigenvalue(PAPER))) < 1e-11
@@ -145,6 +164,10 @@ def longer_jobs() -> Iterator[Row]:
     assert abs(peers.quartic_with_pyslise()[-1] - float(sixty()[-1])) < 1e-9
     ours, theirs = side_by_side(sixty, peers.quartic_with_pyslise)
     yield ["x² + x⁴, 60 levels", shown(ours), f"{ours / theirs:.0f} × Pyslise for the same"]
+    quartic = "nonpoly.Potential('x^4', dim=1)"
+    for count in (200,) if QUICK else (200, 2000):
+        duration, memory = in_fresh_process(f"nonpoly.eigenvalues({quartic}, range({count}), 12)")
+        yield [f"x⁴, {count} levels at 12 digits", shown(duration), f"{memory:.0f} MB"]
     rounds = [(timeit.timeit(level_call(digits=1000), number=1), unit(1000)) for _ in range(9)]
     duration, product = (median(times) for times in zip(*rounds, strict=True))
     yield ["1000 digits", shown(duration), f"{duration / product / 1e6:.2f}·10⁶ u"]
@@ -206,6 +229,8 @@ def other_calls() -> Iterator[Row]:
 if __name__ == "__main__":
     versions = f"Python {platform.python_version()}, python-flint {flint.__version__}"
     print(f"{versions}, {os.cpu_count()} cores\n")
+    header = ["Potential", "Levels", "One level", "Ratio", "All", "Ratio"]
+    print(as_markdown(header, list(everyday_spectra())))
     print(as_markdown(["Case", "Time", "Ratio"], list(against_pyslise())))
     print(as_markdown(["Case", "Time", "Beside it"], list(longer_jobs())))
     header = ["digits", "factor", "g", "factor", "n", "factor at g = 1", "at g = 10⁶"]

@@ -18,6 +18,12 @@ class Case(NamedTuple):
     interval: tuple[float, float]  # for Pyslise
     count: int
 
+    @property
+    def name(self) -> str:
+        interval, l = self.options.get("interval"), self.options.get("l")
+        where = " on ({}, {})".format(*interval) if interval else f", l = {l}" if l else ""
+        return f"`{self.formula}`{where}".replace("pi", "π")
+
     def ours(self, count: int) -> list[Any]:
         problem = nonpoly.Potential(self.formula, **self.options)
         if count == 1:

@@ -28,7 +28,7 @@ _LOW_PASSES = 1.5
 _PASSES = 2.2  # a search, in passes at full precision
 _PASSES_AMONG_WELLS = 3.0  # besides those
 
-_MOST_SPAN_BITS = 700
+MOST_SPAN_BITS = 700
 _SPAN_PASSES, _SPAN_PASS_BITS = 6, 25  # a span costs these passes, and one more for so many bits
 _SHOT_SECONDS, _SHOT_DOUBLES_AT_BITS = 1.5e-5, 200  # for each step of a span
 
@@ -122,7 +122,7 @@ def level_seconds(shape: Shape, bits: int) -> float:
 
 def span_seconds(shape: Shape, bits: int, count: int) -> float:
     """For `count` neighbouring levels together, of which the highest has this shape."""
-    if bits > _MOST_SPAN_BITS:
+    if bits > MOST_SPAN_BITS:
         return math.inf
     steps = sum(run.steps for run in _runs(shape, bits + 20, True))
     solving = (_SPAN_PASSES + bits / _SPAN_PASS_BITS) * _pass_seconds(shape, bits, True)

@@ -1,17 +1,30 @@
 """The levels that will be asked for, so that neighbours can share their steps."""
 
 from bisect import bisect_right
+from collections.abc import Container
 from typing import NamedTuple
 
+from nonpoly._costs.taylor import MOST_SPAN_BITS
+
 LONGEST_RUN = 32  # of one equation; a longer one needs more bits than it saves
-_WIDEST_GAP = 4
+_WIDEST_GAP, _MANY = 4, 7
 
 
 class Expected(NamedTuple):
-    """Rising indices, and the most bits that will be asked of them."""
+    """Rising indices, and the most bits that will be asked of them.
+
+    For the even levels, `odd` holds the indices of the odd ones, which each lie a little higher.
+    """
 
     indices: list[int]
     bits: int
+    odd: Container[int] = ()
+
+    @property
+    def is_many(self) -> bool:
+        return self.bits <= MOST_SPAN_BITS and any(
+            b - a < 2 * _MANY for a, b in zip(self.indices, self.indices[_MANY:], strict=False)
+        )
 
     def run_from(self, n: int) -> range:
         """Level n and the neighbours that follow it."""

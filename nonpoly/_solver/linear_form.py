@@ -52,6 +52,11 @@ class LinearForm:
     kinetic: Tree
     charts: Sequence[Chart] = ()
 
+    @property
+    def shares_steps(self) -> bool:
+        """Whether there are two equations, and a step of one is a step of the other."""
+        return [type(equation.left) for equation in self.equations] == [Boundary] * 2
+
 
 def _mirrored(statement: Statement) -> Statement:
     start, end, left, right = (

@@ -1,7 +1,7 @@
 """A problem as sectors with κ = 1, each on the fastest path that its potential allows."""
 
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
@@ -92,8 +92,23 @@ def _even_ratio(statement: Statement) -> Ratio | None:
     )
 
 
-def reduction_of(problem: Problem, bits: int, allow_long: bool) -> Reduction:
-    """Refuses a potential that has no levels. The lift is at most 2^-bits."""
+def _linear(statement: Statement, allow_long: bool) -> Reduction:
+    from nonpoly._solver.linear_form import fastest_form
+    from nonpoly._solver.search.by_steps import BySteps
+
+    form = fastest_form(statement)
+    shelf: Any = [] if form.shares_steps else None
+    makers = (partial(BySteps, each, form.bits, allow_long, shelf) for each in form.equations)
+    return Reduction([Sector(make, allow_long) for make in makers], form.kinetic)
+
+
+def reduction_of(
+    problem: Problem, bits: int, allow_long: bool, for_many: bool = False
+) -> Reduction:
+    """Refuses a potential that has no levels. The lift is at most 2^-bits.
+
+    `for_many` levels of a polynomial, steps in x are the cheaper, since both parities share them.
+    """
     if isinstance(problem, Oscillator):
         return _oscillator(problem, bits, allow_long)
     kinetic: Tree = ONE
@@ -103,14 +118,11 @@ def reduction_of(problem: Problem, bits: int, allow_long: bool) -> Reduction:
         statement = statement_of(problem)
         kinetic, even = statement.kinetic, _even_ratio(statement)
         if even is None:
-            from nonpoly._solver.linear_form import fastest_form
-            from nonpoly._solver.search.by_steps import BySteps
-
-            form = fastest_form(statement)
-            makers = (partial(BySteps, each, form.bits, allow_long) for each in form.equations)
-            return Reduction([Sector(make, allow_long) for make in makers], form.kinetic)
+            return _linear(statement, allow_long)
         ratio = even
     paper, offset = _as_paper(ratio), ratio.top[0] / ratio.bottom[0]
+    if for_many and problem.dim == 1 and not paper and not ratio.bottom.degree():
+        return _linear(statement_of(problem), allow_long)
     sectors = [
         Sector(partial(_squared_steps, ratio, zeta, allow_long), allow_long, paper, zeta, offset)
         for zeta in _zetas(problem)

@@ -47,12 +47,14 @@ class Spectrum:
         """One whose lift is well below 2^-bits."""
         if self._known is None or (self._known[0].lift and self._known[1] < bits):
             places = bits + self.input_bits + 8
-            self._known = reduction_of(self.problem, places, self.allow_long), bits
+            for_many = self._expected is not None and self._expected.is_many
+            self._known = reduction_of(self.problem, places, self.allow_long, for_many), bits
             if self._expected:
-                (indices, most), sectors = self._expected, self._known[0].sectors
-                for k, sector in enumerate(sectors):
+                (indices, most, _), sectors = self._expected, self._known[0].sectors
+                above: list[int] = []
+                for k, sector in reversed(list(enumerate(sectors))):
                     own = [n // len(sectors) for n in indices if n % len(sectors) == k]
-                    sector.expected = Expected(own, most)
+                    sector.expected, above = Expected(own, most, above), own
         return self._known[0]
 
     @contextmanager

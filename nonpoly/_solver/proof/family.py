@@ -31,8 +31,9 @@ from nonpoly._solver.proof.step import (
 
 Z_PLACES = 29
 
+_NOUGHT = fmpz(0)
 _SMALL_BITS = 4
-_FLINT_FROM_BITS = 3000
+_EARLY_ROWS = 6  # before the row that brings the last power, the end is looked for
 _ATTEMPTS = 3
 
 
@@ -79,7 +80,7 @@ def _expected(step: Step, least: int, most: int, bits: int) -> tuple[int, int]:
 
 def _rows(
     step: Step, p: list[int], varying: list[int], start: int, bits: int, powers: int
-) -> tuple[list[int], list[int], Sum]:
+) -> tuple[list[fmpz], list[fmpz], Sum]:
     """The slots of ỹ(1) and ỹ′(1), and the sizes of the rest. No slot of y may pass 2^bits."""
     (q0, *q), a, most_rows = step.q, step.a, 8 * bits + 200
     w_bits = bits + (step.q_dip * step.p_tails[0] // q0 + 2).bit_length()
@@ -87,27 +88,26 @@ def _rows(
     source_bits = w_bits + 1 + (most_rows * (abs(step.b) * most_rows + abs(step.c))).bit_length()
     is_shift = q0.bit_count() == 1
     first_width = sum_bits if is_shift else 2 * sum_bits + 1 - q0.bit_length()
-    width = max(first_width, 2 * source_bits, bits + 2 * most_rows.bit_length()) + 3
-    kind: Any = fmpz if 2 * powers * width > _FLINT_FROM_BITS else int
+    tail_bits = sum_bits + (2 * powers * (len(step.p_tails) + len(step.q))).bit_length()
+    width = max(first_width, 2 * source_bits, bits + 2 * most_rows.bit_length(), tail_bits) + 3
     # The last two slots take the factor z, and must be empty in y and w.
-    slots, held = Slots(2 * powers + 2, width, kind), Slots(2 * powers, width, kind)
+    slots, held = Slots(2 * powers + 2, width), Slots(2 * powers, width)
     over_q0 = slots.rounder(q0.bit_length() - 1 if is_shift else sum_bits + 1)
-    inverse_q0, over_divisor = kind((2 << sum_bits) // q0), slots.rounder(source_bits + 1)
+    inverse_q0, over_divisor = fmpz((2 << sum_bits) // q0), slots.rounder(source_bits + 1)
     (y_bias, y_mask), (w_bias, w_mask) = held.limits(bits), held.limits(w_bits)
-    (small_bias, small_mask), one = held.limits(_SMALL_BITS), 2 << source_bits
-    p, varying, q = (list(map(kind, terms)) for terms in (p, varying, q))
-    y, ahead = kind(1) << start, kind(1 if a else 0) << start + width
-    ys, ws = deque([y], len(step.p_tails) + 1), deque[Any]([], len(q))
+    (small_bias, small_mask), one = held.limits(_SMALL_BITS), fmpz(2) << source_bits
+    of_y, of_z, of_w = (list(map(fmpz, terms)) for terms in (p, varying, q))
+    y, ahead = fmpz(1) << start, fmpz(1 if a else 0) << start + width
+    ys, ws = deque([y], len(step.p_tails) + 1), deque[fmpz]([], len(q))
     total = partial_sums = y
-    y_seen, w_seen, run, earliest = y_mask, w_mask, 0, (2 if a else 1) * powers - 6
+    y_seen, w_seen, run, earliest = y_mask, w_mask, 0, (2 if a else 1) * powers - _EARLY_ROWS
     for rows, middle, divisor in islice(row_factors(step), most_rows):
-        w = sum(map(mul, p, ys)) - (sum(map(mul, varying, ys)) << 2 * width)
-        if q:
-            w -= sum(map(mul, q, ws))
-            ws.appendleft(w := over_q0(w if is_shift else w * inverse_q0))
+        w: Any = sum(map(mul, of_y, ys), -sum(map(mul, of_z, ys), _NOUGHT) << 2 * width)
+        w = w - sum(map(mul, of_w, ws)) if q else w
+        w = over_q0(w if is_shift else w * inverse_q0)
+        if q:  # Otherwise w is within its limits, as y is.
+            ws.appendleft(w)
             w_seen |= w + w_bias
-        else:  # w is within its limits, as y is
-            w = over_q0(w if is_shift else w * inverse_q0)
         if a:
             source = w - middle * ahead if middle else w
             y, ahead = ahead, (new := over_divisor(source * (one // divisor)))
@@ -121,11 +121,9 @@ def _rows(
         if run > 1:
             require(y_seen == y_mask and w_seen == w_mask)
             size, w_size = held.sizer(bits), held.sizer(w_bits)
-            tail = sum(
-                held.unpacked(tail_of_rows(step, size(ahead), map(size, ys), map(w_size, ws)))
-            )
-            if tail <= q0 * step.leading * powers * rows**2 or run > len(ys) + len(q):
-                last = sum(held.unpacked(size(y) + size(ahead)))
+            tail = held.total(tail_of_rows(step, size(ahead), map(size, ys), map(w_size, ws)))
+            if tail <= q0 * step.leading * powers * rows**2 or run > len(step.p_tails) + len(q):
+                last = held.total(size(y) + size(ahead))
                 value = total + ahead
                 slope = (rows + 1) * value - partial_sums
                 return held.unpacked(value), held.unpacked(slope), Sum(0, 0, rows, last, tail)
@@ -152,7 +150,8 @@ class Family:
             except UndecidedError:
                 require(attempt < _ATTEMPTS)
                 most, powers = most + most // 2, powers + powers // 2 + 1
-        self.matrix = [_trimmed(part[j::2]) for j in (0, 1) for part in (values, slopes)]
+        self.matrix = [part[j::2] for j in (0, 1) for part in (values, slopes)]
+        self.height = most + 2 * (series.rows + 2).bit_length()  # of the terms of the matrix
         self._forcing = (powers + 1) * rounding_forcing(step, series) + tail_forcing(
             step, series, 0
         )

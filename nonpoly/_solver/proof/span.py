@@ -1,10 +1,13 @@
 """One course for a range of energies, whose steps are solved once (docs/proofs/families.md)."""
 
+from copy import copy
+
 from flint import fmpq, fmpz, fmpz_mat
 
 from nonpoly._errors import require
+from nonpoly._solver.proof.equation import Equation
 from nonpoly._solver.proof.family import Z_PLACES, Family
-from nonpoly._solver.proof.shots import Course, Shot
+from nonpoly._solver.proof.shots import Course, Shot, checked_course
 from nonpoly._solver.proof.step import Crossing, Energy, Step
 
 
@@ -21,8 +24,14 @@ class Span:
         self._powers = powers = max(*map(len, rows), 2)
         self._terms = fmpz_mat([row + [0] * (powers - len(row)) for row in rows])
         # Power k of z is off by under 2k units, so that each polynomial is off by under 1.
-        height = max(max(map(abs, row)) for row in rows).bit_length()
+        height = max(family.height for family in self.families.values())
         self._places = max(height + 2 * powers.bit_length(), Z_PLACES)
+
+    def with_ends_of(self, equation: Equation) -> "Span":
+        """For an equation that has the same steps, and other conditions at its ends."""
+        other = copy(self)
+        other.course = checked_course(equation, self.course.energy, self.course.islands)
+        return other
 
     def shot(self, energy: fmpq) -> Shot:
         """One that counts."""

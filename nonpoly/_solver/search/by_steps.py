@@ -19,7 +19,7 @@ from nonpoly._solver.proof.step import Energy
 from nonpoly._solver.search.landscape import landscape_of
 from nonpoly._solver.search.level_search import LevelSearch
 from nonpoly._solver.search.mesh import Mesh, StaleMeshError
-from nonpoly._solver.search.neighbours import Neighbours
+from nonpoly._solver.search.neighbours import Neighbours, plan_of, span_of
 from nonpoly._solver.search.runner import Runner
 from nonpoly._solver.search.shape import shape_of
 from nonpoly._solver.search.survey import Survey
@@ -35,9 +35,16 @@ _RIPPLE_WAVES = 0.125  # a well with fewer half waves is shallow
 
 
 class BySteps(Levels):
-    def __init__(self, equation: Equation, scale_bits: int, allow_long: bool) -> None:
+    def __init__(
+        self,
+        equation: Equation,
+        scale_bits: int,
+        allow_long: bool,
+        shelf: list[Neighbours] | None = None,
+    ) -> None:
+        """Equations that have the same steps may share a `shelf`, which keeps the last span."""
         super().__init__(equation, scale_bits)
-        self._allow_long = allow_long
+        self._allow_long, self._shelf = allow_long, shelf
         self.landscape = landscape_of(equation, scale_bits)
         self.survey = Survey(self.landscape)
         self._wells: dict[int, Wells] = {}
@@ -138,7 +145,7 @@ class BySteps(Levels):
         return self._wells[n]
 
     def level_seconds(self, n: int, bits: int) -> float:
-        if n in self._run[0] and self._run[1] and self._run[1].bits >= bits:
+        if n in self._run[0] and self._run[1] and self._run[1].plan.bits >= bits:
             return 0
         return costs.level_seconds(shape_of(self.landscape, self.wells_for(n)), bits)
 
@@ -149,6 +156,16 @@ class BySteps(Levels):
         is_shared = len(run) > 1 and shared < alone * len(run)
         return shared / len(run) if is_shared else alone, is_shared
 
+    def _together(self, run: range, bits: int) -> Neighbours:
+        more = self._shelf is not None and run[-1] in self.expected.odd
+        plan = plan_of(self.landscape, self.wells_for(run[0]), self.wells_for(run[-1]), bits, more)
+        if self._shelf and (kept := self._shelf[0]).plan.serves(plan):
+            return Neighbours(kept.plan, kept.span.with_ends_of(self.equation), kept)
+        found = Neighbours(plan, span_of(self.landscape, plan))
+        if self._shelf is not None:
+            self._shelf[:] = [found]
+        return found
+
     def _neighbours(self, n: int, bits: int) -> Neighbours | None:
         """Those of the run that holds level n. A run that fails, as past the last level, is cut."""
         if n not in self._run[0] and n in self.expected.indices:
@@ -157,14 +174,13 @@ class BySteps(Levels):
             while len(run) > 1:
                 with suppress(*_FAILURES):
                     if self.seconds_each(run, most)[1]:
-                        wells = self.wells_for(run[0]), self.wells_for(run[-1])
-                        self._run = run, Neighbours(self.landscape, *wells, most)
+                        self._run = run, self._together(run, most)
                     else:
                         self._run = run, None
                     break
                 run = run[: len(run) // 2]
         run, neighbours = self._run
-        return neighbours if neighbours and n in run and neighbours.bits >= bits else None
+        return neighbours if neighbours and n in run and neighbours.plan.bits >= bits else None
 
     def _narrow(self, proof: LevelProof, bits: int, seconds: float, may_share: bool) -> None:
         neighbours = self._neighbours(proof.n, bits)

@@ -14,7 +14,7 @@ from nonpoly._solver.proof.shots import Course, Station, checked_course
 from nonpoly._solver.proof.step import Energy, Step
 from nonpoly._solver.proof.step_making import coarsened
 from nonpoly._solver.search.landscape import Landscape
-from nonpoly._solver.search.paving import Cell, Paver
+from nonpoly._solver.search.paving import PROBE_BITS, Cell, Paver
 from nonpoly._solver.search.wells import Well, Wells
 
 _ZERO = fmpq(0)
@@ -24,6 +24,7 @@ _FEW_WAVES = 2
 _PACE_STEPS = 600
 _CRAWLING = 0.01  # (phase across a step)², below which the formula and not ψ sets its length
 _PROBES = 8
+_NO_PROBE_TO_BITS = 110
 _FARTHEST_SPACINGS = 8  # from the reference, at which a step keeps its accuracy
 _MODEL_AT_ONCE_BITS = 320
 
@@ -50,7 +51,8 @@ class Lane:
             limit,
             mesh.bits,
             counting,
-            _FARTHEST_SPACINGS * mesh.wells.true_spacing + mesh.spread,
+            _FARTHEST_SPACINGS * mesh.wells.true_spacing,
+            mesh.spread,
         )
         self._end = mesh.landscape.equation.left if leftward else mesh.landscape.equation.right
         self.cells: list[Cell] = []
@@ -71,7 +73,7 @@ class Lane:
         fallen, last_lost, last_short, next_try = 0.0, 0.0, 0.0, 0
         while len(steps) < _limits.TAYLOR_STEPS:
             if len(steps) == len(cells):
-                cells.append(self._paver.next_cell(cells))
+                cells.append(self._paver.next_cell(cells, self._first_accuracy(fallen, last_lost)))
                 self._mesh.note(cells[-1:])
             if len(steps) % _PACE_STEPS == _PACE_STEPS - 1:
                 run = cells[len(steps) - _PACE_STEPS + 1 : len(steps)]
@@ -121,6 +123,12 @@ class Lane:
                     return steps[::-1]
                 next_try = len(steps) + wait
         raise PrecisionError(f"the solution needs more than {_limits.TAYLOR_STEPS} Taylor steps")
+
+    def _first_accuracy(self, fallen: float, last_lost: float) -> int:
+        """A probe costs nearly as much as a model for a few digits, which is then made at once."""
+        if self._mesh.bits > _NO_PROBE_TO_BITS or self._landscape.is_exact:
+            return PROBE_BITS
+        return max(int(self._mesh.bits - fallen + 2 * max(last_lost, 8)) + 10, PROBE_BITS + 9)
 
     def _fades(self, x: fmpq) -> bool:
         return self._is_outer and isinstance(self._end, FadingEnd) and self._end.outskirts.holds(x)

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpz, fmpz_poly
 
@@ -18,27 +20,59 @@ from nonpoly._solver.search.landscape import Landscape
 from nonpoly._solver.search.mesh import Mesh
 from nonpoly._solver.search.wells import Wells
 
+Arrival = tuple[fmpz_poly, fmpz_poly]
+
 _FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no second look
 _MARGIN_BITS = 3
 _MOST_ITERATIONS = 400
 _BITS_PER_NAT = 1 / math.log(2)
 
 
-def energies_round(landscape: Landscape, lowest: Wells, highest: Wells) -> Energy:
-    """A range that should hold the levels for which these are the semiclassical wells."""
+class Plan(NamedTuple):
+    """The semiclassical wells of the lowest and the highest level, and a range that holds both."""
+
+    lowest: Wells
+    highest: Wells
+    energies: Energy
+    bits: int
+
+    @property
+    def finest(self) -> fmpq:
+        return self.tolerance(max(abs(self.energies.value) - self.energies.blur, fmpq(0)))
+
+    @property
+    def phase_bits(self) -> int:
+        spacing = max(self.lowest.true_spacing, self.highest.true_spacing)
+        return math.ceil(log2(spacing / self.finest)) + _MARGIN_BITS
+
+    def tolerance(self, energy: fmpq) -> fmpq:
+        """The width of the interval round a level there."""
+        spacing = min(self.lowest.spacing, self.highest.spacing)
+        size = exponent_of(max(abs(energy), spacing / 16))
+        return two_to(min(size - self.bits - 1, exponent_of(spacing) - 4) - _FINER_BITS)
+
+    def serves(self, other: "Plan") -> bool:
+        (centre, radius, _), spare = self.energies, other.highest.spacing / 8
+        low, high = other.lowest.energy - other.lowest.spacing / 8, other.highest.energy + spare
+        return self.bits >= other.bits and centre - radius <= low and high <= centre + radius
+
+
+def plan_of(landscape: Landscape, lowest: Wells, highest: Wells, bits: int, more: bool) -> Plan:
+    """With `more`, the range reaches half a spacing higher."""
     below, above = (wells.spacing * fmpq(3 * len(wells.wells), 8) for wells in (lowest, highest))
+    above += highest.spacing * fmpq(more, 2)
     if landscape.threshold is not None:
-        above = min(above, (landscape.threshold - highest.energy) * fmpq(1, 2))
+        above = min(above, (landscape.threshold - highest.energy) * fmpq(2 + more, 4))
     low, high = lowest.energy - below, highest.energy + above
     grid = exponent_of(min(above, high - low)) - 4
     radius = -floor_to((low - high) / 2, grid)
-    return Energy(floor_to(high, grid) - radius, radius)
+    return Plan(lowest, highest, Energy(floor_to(high, grid) - radius, radius), bits)
 
 
-def span_of(landscape: Landscape, lowest: Wells, highest: Wells, bits: int) -> Span:
+def span_of(landscape: Landscape, plan: Plan) -> Span:
     """The sides meet in a well of the lowest level, and keep their precision through all wells."""
-    energies, hull = energies_round(landscape, lowest, highest), highest.wells
-    deepest = min(lowest.wells, key=lambda well: well.unit)
+    (lowest, highest, energies, _), bits = plan, plan.phase_bits
+    deepest, hull = min(lowest.wells, key=lambda well: well.unit), highest.wells
     well = deepest._replace(unit=min(well.unit for well in (deepest, *hull)))
     top = energies.value + energies.blur
     mesh = Mesh(landscape, replace(highest, wells=[well]), bits, top, 2 * energies.blur)
@@ -60,7 +94,7 @@ def _nats(span: Span, leg: Leg) -> float:
 
 def _arrival(
     span: Span, leg: Leg, slopes: Slopes | None, unit: fmpq, bits: int, terms: int
-) -> tuple[fmpz_poly, fmpz_poly]:
+) -> Arrival:
     """A multiple of y and ẏ per `unit` at the end of the leg, as polynomials in z."""
     start = fmpq(0) if slopes is None else slopes[1] and slopes[1] * leg[0][0].length
     y, slope = (fmpz_poly([c]) for c in ((0, 1) if start is None else (start.q, start.p)))
@@ -81,23 +115,19 @@ def _arrival(
 class Neighbours:
     """Finds the levels of a range in rising order, each between two counts."""
 
-    def __init__(self, landscape: Landscape, lowest: Wells, highest: Wells, bits: int) -> None:
-        self.bits, self._spacing = bits, min(lowest.spacing, highest.spacing)
-        centre, radius, _ = energies_round(landscape, lowest, highest)
-        self._finest = finest = self._tolerance(max(abs(centre) - radius, fmpq(0)))
-        wanted = math.ceil(log2(max(lowest.true_spacing, highest.true_spacing) / finest))
-        self._span = span = span_of(landscape, lowest, highest, wanted + _MARGIN_BITS)
+    def __init__(self, plan: Plan, span: Span, twin: "Neighbours | None" = None) -> None:
+        """A `twin` differs only at the left end."""
+        self.plan, self.span, wanted = plan, span, plan.phase_bits
         [[station]], [starts] = span.course.islands, span.course.starts
         nats = _nats(span, station.from_left) + _nats(span, station.from_right)
-        self._precision = wanted + int(_BITS_PER_NAT * nats) + 32
-        terms, left = 1, wanted + 24.0
+        self._precision = wanted + int(math.sqrt(2) * _BITS_PER_NAT * nats) + 24
+        terms, left = 1, wanted + _BITS_PER_NAT * nats + 16
         while left > 0:
             left += math.log2(nats**2 / (2 * terms * (2 * terms - 1)) + 2.0**-500)
             terms += 1
-        (y, dy), (u, du) = (
-            _arrival(span, leg, slopes, station.unit, self._precision, terms)
-            for leg, slopes in zip(station[2:], starts, strict=True)
-        )
+        arrival = partial(_arrival, span, unit=station.unit, bits=self._precision, terms=terms)
+        self._right: Arrival = twin._right if twin else arrival(station.from_right, starts[1])
+        (y, dy), (u, du) = arrival(station.from_left, starts[0]), self._right
         mismatch = y.mul_low(du, terms) + dy.mul_low(u, terms)
         with working_precision(self._precision):
             self._derivatives = [arb_poly(mismatch)]
@@ -106,12 +136,6 @@ class Neighbours:
         self._found, self._pairs = dict[int, tuple[Shot, Shot]](), self._counted()
         self._passed = 0
 
-    def _tolerance(self, energy: fmpq) -> fmpq:
-        size = max(abs(energy), self._spacing / 16)
-        return two_to(
-            min(exponent_of(size) - self.bits - 1, exponent_of(self._spacing) - 4) - _FINER_BITS
-        )
-
     def _zero_above(self, z: fmpq) -> tuple[fmpq, fmpq] | None:
         """The next zero, and a point past it with no other zero between.
 
@@ -119,27 +143,30 @@ class Neighbours:
         """
         f, slope, bend, third = self._derivatives
         with working_precision(self._precision):
-            x, small = arb(z), arb(self._finest / self._span.course.energy.blur / 32)
+            x, small = arb(z), arb(self.plan.finest / self.span.course.energy.blur / 32)
+            last = arb(0)
             for _ in range(_MOST_ITERATIONS):
                 value, first, second = f(x).mid(), slope(x).mid(), bend(x).mid()
                 square = (first * first - value * second).mid()
                 move = (abs(value) / square.sqrt()).mid() if square > 0 else arb(0)
                 if not (x := (x + move).mid()) < 1:
                     return None
-                if not move > 0 or (move < small and value * first < 0):
+                # Near a lone zero the moves fall like cubes, so the next can be foreseen.
+                last, is_near = move, 64 * move < last and move**4 < small * last**3 / 16
+                if is_near or not move > small:
                     others = ((second / (2 * first)) ** 2 - third(x) / (3 * first)).mid()
                     gap = midpoint((1 / others.sqrt()).mid()) if others > 0 else fmpq(0)
                     return midpoint(x), midpoint(x) + shorten(gap, 8)
         return None
 
     def _counted(self) -> Iterator[tuple[Shot, Shot]]:
-        (centre, radius, _), z = self._span.course.energy, fmpq(-1)
+        (centre, radius, _), z = self.span.course.energy, fmpq(-1)
         while found := self._zero_above(z):
             energy = centre + radius * found[0]
-            tolerance = self._tolerance(energy)
+            tolerance = self.plan.tolerance(energy)
             energy, half = floor_to(energy, exponent_of(tolerance) - 6), tolerance * fmpq(3, 8)
             with suppress(UndecidedError):
-                yield self._span.shot(energy - half), self._span.shot(energy + half)
+                yield self.span.shot(energy - half), self.span.shot(energy + half)
             z = max(found[1], found[0] + half / radius)
 
     def shots_round(self, n: int) -> tuple[Shot, Shot] | None:

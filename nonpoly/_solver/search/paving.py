@@ -9,7 +9,15 @@ from flint import fmpq
 
 from nonpoly._errors import PrecisionError
 from nonpoly._numbers.precision import working_precision
-from nonpoly._numbers.scales import exponent_of, floor_to, from_float, log2, to_float, two_to
+from nonpoly._numbers.scales import (
+    clamped_exp2,
+    exponent_of,
+    floor_to,
+    from_float,
+    log2,
+    to_float,
+    two_to,
+)
 from nonpoly._solver.proof.step import FINE, Step
 from nonpoly._solver.search.landscape import Landscape
 from nonpoly._solver.search.switch_points import short_of_switches
@@ -21,6 +29,7 @@ _SHORT_ORIGIN_SPREAD = 0.75
 _BITS_PER_NAT = 1 / math.log(2)
 _INWARD_SHARES = {True: fmpq(20, 64), False: fmpq(18, 64)}  # of x: exact steps, and models
 _MOST_TRIALS = 20_000
+_WIDEST_SPREAD = 150  # of K² over a span; its cost grows like the square of this
 _CRAWL = 20_000  # steps to a wavelength
 _HUGE = 1 << 900
 _SLIVER_BITS = 32  # beyond the accuracy, so that a jump on a sliver is not felt
@@ -99,7 +108,8 @@ def steepest_fall(bits: int) -> float:
 class Paver:
     """Lays cells from `point` leftward or rightward. They are travelled back towards it.
 
-    With `counting`, no step holds two zeros.
+    With `counting`, no step holds two zeros. The energies are `within` some distance of the
+    reference, or up to `spread` further below it.
     """
 
     def __init__(
@@ -113,10 +123,11 @@ class Paver:
         bits: int,
         counting: bool,
         within: fmpq,
+        spread: fmpq,
     ) -> None:
         self._landscape, self._equation, self._reference = landscape, landscape.equation, reference
         self._point, self._unit, self._leftward, self.limit = point, unit, leftward, limit
-        self._within = within
+        self._within, self._log_spread = within + spread, log2(spread)
         self._is_singular = landscape.open_origin or self._equation.is_squared
         # Steps grow steeper with the fall so far, since the rough passes stop where that is small.
         self._first_fall = 6 + max(bits - 300, 0) / 64 * landscape.is_exact
@@ -196,7 +207,9 @@ class Paver:
         # A steep polynomial can be tame on the step and yet have large terms that cancel.
         terms = _parts(FINE * step.p_tails[0] // (step.q[0] * step.leading))
         widest = max(steepest, self._swing)
-        return max(-cell.low / self._swing, cell.high / steepest, terms / (8 * widest), 1e-9)
+        spread = clamped_exp2(self._log_spread + cell.per_energy) / _WIDEST_SPREAD
+        own = max(-cell.low / self._swing, cell.high / steepest, terms / (8 * widest))
+        return max(own, spread, 1e-9)
 
     def _length(self, cells: list[Cell]) -> fmpq:
         if cells and cells[-1].step.length <= 16 * self._sliver and self._landscape.has_switches:
@@ -228,16 +241,18 @@ class Paver:
         self._origin_within = near / from_float(min(math.sqrt(max(strain, 1)), 4))
         return cell if strain <= 1 else None
 
-    def next_cell(self, cells: list[Cell]) -> Cell:
+    def next_cell(self, cells: list[Cell], accuracy: int = PROBE_BITS) -> Cell:
         near = cells[-1].step.start if cells else self._point
-        length, stop, bits = self._length(cells), self._stop(near), PROBE_BITS
+        length, stop, bits = self._length(cells), self._stop(near), accuracy
         if self._is_singular and self._leftward:
             is_near = length * 8 > near or len(cells) % 16 == 0
             if is_near and stop is None and (cell := self._origin_cell(near)):
                 return cell
             longest = near * _INWARD_SHARES[self._landscape.is_exact]
             if length >= longest and cells and not cells[-1].was_cut:
-                bits = cells[-1].bits  # this cell will be like the last, so it needs no probe
+                bits = max(
+                    cells[-1].bits, bits
+                )  # this cell will be like the last, so it needs no probe
             length = min(length, longest)
         elif self._equation.is_squared:
             length = min(length, near * fmpq(15, 16))
@@ -254,7 +269,7 @@ class Paver:
                 tests = self._landscape.tests_between(near, far)
                 far = short_of_switches(tests, near, far, self._sliver)
                 length = abs(far - near)
-            cell, bits = self.cell(far, near, bits), PROBE_BITS
+            cell, bits = self.cell(far, near, bits), accuracy
             strain = self._strain(cell) if cell else 1.6
             if cell and strain <= 1:
                 self._decay += math.sqrt(max((cell.low + cell.high) / 2, 0))
