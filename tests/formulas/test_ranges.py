@@ -171,8 +171,8 @@ def test_defined(a, b, texts):
         ("cosh(x) + 1e-90/(x^2 - 2)^2", None, 0, "has a pole near x = -1.41$"),
         ("sqrt(x)", None, None, "is not real near x = -1$"),
         ("sqrt(1e6 - exp(x/1e6))", 0, None, "is not real near"),
-        ("1/(1 - x)", 0, 1, "is singular at the end x = 1; only 0"),
-        ("1/sin(pi*x)^2", 0, 1, "is singular at the end x = 1; only 0"),
+        ("1/(1 - x)", 0, 1, "is singular at the end x = 1$"),
+        ("1/sin(pi*x)^2", 0, 1, "is singular at the end x = 1$"),
     ],
 )
 def test_faults_name_the_cause_and_the_place(text, a, b, message):

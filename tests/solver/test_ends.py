@@ -7,8 +7,15 @@ from mpmath import besselj, besselk, mpf, sqrt, whitm
 from support import equation_of, exact_real
 
 from nonpoly import Potential
+from nonpoly._problem.statement import statement_of
+from nonpoly._solver.linear_form import linear_form
 from nonpoly._solver.proof.equation import WALL
 from nonpoly._solver.proof.step import Energy
+
+
+def origin_of(problem):
+    """In r, as its states are found."""
+    return linear_form(statement_of(problem)).equations[0].left
 
 
 def check(slopes, psi, x, inward, width):
@@ -42,12 +49,12 @@ def check(slopes, psi, x, inward, width):
 )
 @pytest.mark.parametrize("x", [fmpq(1, 64), fmpq(1, 2**30)], ids=str)
 def test_power_law_at_the_origin(problem, energy, psi, order, x):
-    slopes = equation_of(problem).left.slopes(x, Energy(fmpq(energy)), 100)
+    slopes = origin_of(problem).slopes(x, Energy(fmpq(energy)), 100)
     check(slopes, psi, x, 1, 40 * exact_real(x) ** order)
 
 
 def test_power_law_is_refused_where_its_condition_fails():
-    assert equation_of(Potential("-1/r^(3/2)")).left.slopes(fmpq(1), Energy(fmpq(0)), 30) is None
+    assert origin_of(Potential("-1/r^(3/2)")).slopes(fmpq(1), Energy(fmpq(0)), 30) is None
 
 
 @pytest.mark.parametrize(

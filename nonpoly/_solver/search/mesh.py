@@ -24,7 +24,7 @@ _FEW_WAVES = 2
 _PACE_STEPS = 600
 _CRAWLING = 0.01  # (phase across a step)², below which the formula and not ψ sets its length
 _PROBES = 8
-_NO_PROBE_TO_BITS = 110
+_NO_PROBE_TO_BITS, _UNPROBED_CELLS = 110, 64
 _FARTHEST_SPACINGS = 8  # from the reference, at which a step keeps its accuracy
 _MODEL_AT_ONCE_BITS = 320
 
@@ -126,9 +126,11 @@ class Lane:
 
     def _first_accuracy(self, fallen: float, last_lost: float) -> int:
         """A probe costs nearly as much as a model for a few digits, which is then made at once."""
-        if self._mesh.bits > _NO_PROBE_TO_BITS or self._landscape.is_exact:
+        bits = self._mesh.bits
+        is_far = fallen > bits / 2 or len(self.cells) > _UNPROBED_CELLS
+        if bits > _NO_PROBE_TO_BITS or self._landscape.is_exact or is_far:
             return PROBE_BITS
-        return max(int(self._mesh.bits - fallen + 2 * max(last_lost, 8)) + 10, PROBE_BITS + 9)
+        return max(int(bits - fallen + 2 * min(max(last_lost, 8), 24)) + 10, PROBE_BITS)
 
     def _fades(self, x: fmpq) -> bool:
         return self._is_outer and isinstance(self._end, FadingEnd) and self._end.outskirts.holds(x)
