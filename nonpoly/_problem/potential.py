@@ -5,13 +5,20 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from nonpoly._errors import InputError, quoted, reading_warnings_to
+from nonpoly._errors import InputError, quoted, reading_warnings_to, warn_of_reading
 from nonpoly._formulas.exact.collecting import is_even
 from nonpoly._formulas.exact.tree import ZERO, is_constant
 from nonpoly._formulas.syntax import reading
 from nonpoly._formulas.syntax.reading import Parsed
 from nonpoly._problem import angular
-from nonpoly._problem.constants import Constants, Stated, argument_for, as_typed, names_used
+from nonpoly._problem.constants import (
+    Constants,
+    Stated,
+    argument_for,
+    as_typed,
+    infinity_in,
+    names_used,
+)
 from nonpoly._problem.domain import Domain, read_domain, read_pairs
 from nonpoly._problem.formulas import Formulas, check_positive, free_names
 from nonpoly._problem.general import General
@@ -113,7 +120,13 @@ class Potential(General):
         formulas = Formulas(values)
         with reading.blaming("potential", formula):
             parsed = reading.parse(formula, values)
-            _check_all_used(parsed, [x for x in values if x not in (*parsed.names, *elsewhere)])
+            unused = [x for x in values if x not in (*parsed.names, *elsewhere)]
+            if unused and any(map(infinity_in, interval or ())):  # Programs rely on this passing.
+                warn_of_reading(
+                    f"potential {quoted(formula)} does not use {reading.listed(unused)}"
+                )
+            else:
+                _check_all_used(parsed, unused)
             tree, values = formulas.adopted(parsed, "the potential", values), formulas.values
             if served:
                 angular.check_served(tree, other, values, served[0], l is not None, dim)
@@ -193,13 +206,6 @@ class Potential(General):
 def _restore_general(formula: str, arguments: dict[str, Any]) -> Potential:
     """Pickles name this function as nonpoly._restore_general."""
     with reading_warnings_to(None):
-        try:
-            return Potential(formula, **arguments)
-        except InputError:  # An old pickle with an infinite end may hold an unused parameter.
-            known = arguments.get("parameters", {})
-            pairs = (x for name in ("interval", "ends") for x in arguments.get(name, ()))
-            used = names_used([formula, arguments.get("kinetic"), *pairs], known)
-            arguments = {**arguments, "parameters": {name: known[name] for name in used}}
         return Potential(formula, **arguments)
 
 

@@ -131,13 +131,14 @@ def test_other_methods_say_that_they_do_not_apply(problem, kind):
         nonpoly.hamiltonian(problem, 2)
 
 
-@pytest.mark.parametrize("kind", [Potential, SturmLiouville])
-def test_an_infinite_end_uses_no_parameter(kind):
+def test_an_infinite_end_uses_no_parameter():
     with pytest.raises(InputError, match="not use w"):
-        kind("x", interval=(0, "inf"), parameters={"w": 2})
+        SturmLiouville("x", interval=(0, "inf"), parameters={"w": 2})
+    with pytest.warns(nonpoly.ReadingWarning, match="not use w"):
+        Potential("x", interval=(0, "inf"), parameters={"w": 2})
 
 
 def test_an_old_pickle_may_hold_an_unused_parameter():
     stated = {"dim": 1, "interval": ("a", "inf"), "parameters": {"a": "1", "b": "2", "c": "3"}}
     restored = nonpoly._restore_general("b*x", stated)
-    assert restored.parameters == {"a": 1, "b": 2}
+    assert restored.parameters == {"a": 1, "b": 2, "c": 3}
