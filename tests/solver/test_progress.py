@@ -128,7 +128,7 @@ def test_a_potential_too_fast_for_the_steps_is_refused_by_its_pace(steps):
 @pytest.mark.parametrize(
     ("formula", "interval", "cause"),
     [
-        ("150*(erf(x)^2 - 1)", ("-inf", -20), "do not narrow"),
+        ("150*x*(1 - erf(x)^2)", ("-inf", -20), "do not narrow"),
         ("x^2 + 1e9*sin(1000x)^2", (-2, 3), "too many"),
     ],
 )
@@ -233,6 +233,7 @@ def test_ranges_that_will_never_narrow_enough_are_given_up_early(monkeypatch):
     made, make = [], Survey._patch
     monkeypatch.setattr(Survey, "_patch", lambda *arguments: made.append(1) or make(*arguments))
     monkeypatch.setattr(_Linear, "extremes", lambda *_: (arb.neg_inf(), arb.pos_inf()))
+    monkeypatch.setattr(_Linear, "stray", lambda *_: arb.pos_inf())
     with pytest.raises(PrecisionError, match="do not narrow"):
         eigenvalue(on((-5, 6), "x^2"), 0, 10)
     assert len(made) < _limits.SURVEY_PATCHES / 2
