@@ -23,14 +23,13 @@ from nonpoly._output.cells import RESULT_COLUMNS, result_cells
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
 from nonpoly._output.thinning import MOST_DIGITS, curves_in, movement
-from nonpoly._parallel.pool import as_finished
 from nonpoly._problem import Problem
 from nonpoly._problem.building import build_problem
 from nonpoly._problem.statement import phase_of, statement_of
 from nonpoly._solver.bands import levels_at_phases
 from nonpoly._solver.levels import stream_levels
 from nonpoly._solver.relative import level_of
-from nonpoly._solver.sweep import Task, local_workers
+from nonpoly._solver.sweep import Task, as_solved, local_workers
 
 _GEOMETRY = ("dim", "l", "gamma", "interval", "ends", "phase")
 _SCALES = ("kinetic", "mass", "hbar", "units")
@@ -86,7 +85,7 @@ def _solved(
         work = partial(_solve_named, relative=relative, allow_long=allow_long)
         with (
             local_workers(tasks, None, allow_long) as workers,
-            closing(as_finished(work, tasks, workers)) as stream,
+            closing(as_solved(work, tasks, tasks, workers, allow_long)) as stream,
         ):
             yield from stream
 

@@ -1,5 +1,9 @@
 """The levels of one problem, with the work that they share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 from flint import fmpq
 
 from nonpoly import _limits
@@ -17,9 +21,12 @@ from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.refine import enclose, first_bits
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.reduction import Reduction, reduction_of
 
 _TIE_BITS, _MODELLED_TIE_BITS = 2048, 192
+
+_shared: ContextVar["Spectrum | None"] = ContextVar("shared", default=None)
 
 
 def levels_text(count: int) -> str:
@@ -29,8 +36,10 @@ def levels_text(count: int) -> str:
 class Spectrum:
     """With `may_share`, a long solve takes a second core."""
 
-    def __init__(self, problem: Problem, allow_long: bool) -> None:
-        self.problem, self.allow_long = problem, allow_long
+    def __init__(
+        self, problem: Problem, allow_long: bool, expected: Expected | None = None
+    ) -> None:
+        self.problem, self.allow_long, self._expected = problem, allow_long, expected
         self.input_bits = input_bits(problem)
         self._known: tuple[Reduction, int] | None = None
 
@@ -38,8 +47,24 @@ class Spectrum:
         """One whose lift is well below 2^-bits."""
         if self._known is None or (self._known[0].lift and self._known[1] < bits):
             places = bits + self.input_bits + 8
-            self._known = reduction_of(self.problem, places, self.allow_long), bits
+            for_many = self._expected is not None and self._expected.is_many
+            self._known = reduction_of(self.problem, places, self.allow_long, for_many), bits
+            if self._expected:
+                (indices, most, _), sectors = self._expected, self._known[0].sectors
+                above: list[int] = []
+                for k, sector in reversed(list(enumerate(sectors))):
+                    own = [n // len(sectors) for n in indices if n % len(sectors) == k]
+                    sector.expected, above = Expected(own, most, above), own
         return self._known[0]
+
+    @contextmanager
+    def shared(self) -> Iterator[None]:
+        """Inside, `spectrum_of` this problem is this spectrum."""
+        token = _shared.set(self)
+        try:
+            yield
+        finally:
+            _shared.reset(token)
 
     @_limits.watched
     def seconds(self, n: int, digits: int) -> float:
@@ -86,6 +111,7 @@ class Spectrum:
             self.input_bits,
             is_exactly=lambda energy: self.is_exactly(n, energy),
             tie_bits=self.patience_bits(),
+            repeatable=True,
         )
 
     def threshold_text(self) -> str:
@@ -135,3 +161,9 @@ class Spectrum:
             f"{self.threshold_text()}",
             count,
         )
+
+
+def spectrum_of(problem: Problem, allow_long: bool) -> Spectrum:
+    shared = _shared.get()
+    is_it = shared and shared.allow_long == allow_long and shared.problem == problem
+    return shared if shared and is_it else Spectrum(problem, allow_long)

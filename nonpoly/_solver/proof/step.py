@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import accumulate, count, zip_longest
 from math import isqrt
-from operator import mul
+from operator import lshift, mul
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
@@ -15,6 +15,7 @@ Integer = Any
 FINE = 1024  # bounds on the equation's coefficient are held in these parts of `leading`
 
 _FLINT_FROM_BITS = 1100
+_PACKED_TO_BITS = 6000  # of all the slots together
 _CUT_FROM_BITS = 5000
 _NEGLIGIBLE = 16
 _BELOW_PI_SQUARED = 98 * FINE // 10
@@ -104,7 +105,7 @@ class Crossing(NamedTuple):
     is_short: bool  # a solution has at most one zero on the step, and none from the origin
 
 
-def _tail(step: Step, ahead: Integer, ys: Any, ws: Any) -> Integer:
+def tail_of_rows(step: Step, ahead: Integer, ys: Any, ws: Any) -> Integer:
     """With R rows solved, `ahead` is y_(R+1), `ys` is y_R, y_(R-1), … and `ws` is w_(R-1), …"""
     from_p = step.p_tails[0] * abs(ahead) + sum(map(mul, step.p_tails, map(abs, ys)))
     return from_p + sum(map(mul, step.q_tails, map(abs, ws)))
@@ -129,7 +130,7 @@ def _long_product(energy: Integer, shift: int, y: Integer) -> Integer:
     return (energy >> cut) * y >> (shift - cut) if cut > 0 else energy * y >> shift
 
 
-def _factors(step: Step) -> Iterator[tuple[int, int, int]]:
+def row_factors(step: Step) -> Iterator[tuple[int, int, int]]:
     """m + 1, (m + 1)(bm + c) and a(m + 1)(m + 2), for each row m."""
     middles, divisors = count(step.c, 2 * step.b), count(2 * step.a, 2 * step.a)
     return zip(count(1), accumulate(middles), accumulate(divisors))
@@ -146,7 +147,7 @@ def _short_rows(
     y1 = y2 = y3 = w1 = w2 = kind(0)  # y_(m-1), …; names are much faster than a list
     total = partial_sums = y0
     small, minus_small, stop = kind(_NEGLIGIBLE), kind(-_NEGLIGIBLE), _Stop(step)
-    for rows, middle, divisor in _factors(step):
+    for rows, middle, divisor in row_factors(step):
         w = p0 * y0 + p1 * y1 + p2 * y2
         if wide:
             w += p3 * y3 - q2 * w2
@@ -163,7 +164,7 @@ def _short_rows(
         if terms is not None:
             terms.append(y0)
         if minus_small < y0 < small and abs(ahead) < small:
-            tail = _tail(step, ahead, (y0, y1, y2, y3), (w1, w2))
+            tail = tail_of_rows(step, ahead, (y0, y1, y2, y3), (w1, w2))
             if stop(rows, tail):
                 break
     return _finish(rows, total, partial_sums, ahead, abs(y0), tail, terms)
@@ -178,7 +179,7 @@ def _any_rows(
     ys, ws = deque([y0, kind(0)], len(p) + 1), deque([kind(0)], len(q))
     total = partial_sums = y0
     lag, stop = int(step.lag), _Stop(step)
-    for rows, middle, divisor in _factors(step):
+    for rows, middle, divisor in row_factors(step):
         w = sum(map(mul, p, ys))
         if q:
             w = (w - sum(map(mul, q, ws))) // q0
@@ -196,10 +197,51 @@ def _any_rows(
         if terms is not None:
             terms.append(y0)
         if abs(y0) + abs(ahead) + abs(ys[lag]) < 2 * _NEGLIGIBLE:
-            tail = _tail(step, ahead, ys, ws)
+            tail = tail_of_rows(step, ahead, ys, ws)
             if stop(rows, tail):
                 break
     return _finish(rows, total, partial_sums, ahead, abs(y0) + lag * abs(ys[1]), tail, terms)
+
+
+def _packed_rows(
+    step: Step, energy: int, shift: int, y0: int, ahead: int, terms: Any, bits: int
+) -> Sum | None:
+    """`_any_rows` with one product a row: the sums for all later rows wait in slots of one integer.
+
+    A slot holds its sum if every y and w before was below 2^bits. None if one was not.
+    """
+    a, q0, lag, stop = step.a, step.q[0], int(step.lag), _Stop(step)
+    width = bits + (step.p_tails[0] + sum(map(abs, step.q))).bit_length() + 1
+    p, q = (sum(map(lshift, each, count(0, width))) for each in (step.p, step.q[1:]))
+    half, mask, limit = 1 << width - 1, (1 << width) - 1, 1 << bits
+    ys, ws, waiting = [0, y0], [], 0
+    total = partial_sums = y0
+    for rows, middle, divisor in row_factors(step):
+        waiting += p * y0 + half
+        w = ((waiting & mask) - half) // q0
+        waiting >>= width
+        if q:
+            if abs(w) >= limit:
+                return None
+            waiting -= q * w
+            ws.append(w)
+        source = w - (energy * ys[~lag] >> shift)
+        if a:
+            y0, ahead = ahead, (source - middle * ahead) // divisor
+        else:
+            y0 = source // middle
+        ys.append(y0)
+        total += y0
+        partial_sums += total
+        if (size := abs(y0)) >= limit:
+            return None
+        if size < _NEGLIGIBLE and abs(ahead) + abs(ys[~lag]) < 2 * _NEGLIGIBLE:
+            tail = tail_of_rows(step, ahead, reversed(ys), reversed(ws))
+            if stop(rows, tail):
+                break
+    if terms is not None:
+        terms += ys[2:]
+    return _finish(rows, total, partial_sums, ahead, abs(y0) + lag * abs(ys[-2]), tail, terms)
 
 
 def _finish(
@@ -226,11 +268,21 @@ def sum_series(
     The origin fixes its own slope. Every division is floored. Where the loop stops affects the
     size of the error bound, not its truth. The coefficients of ỹ are appended to `terms`.
     """
-    kind: Any = fmpz if max(value.bit_length(), slope.bit_length()) > _FLINT_FROM_BITS else int
+    bits, length = max(value.bit_length(), slope.bit_length()), max(len(step.p), len(step.q))
+    slope = slope if step.a else 0
     if terms is not None:
         terms.append(value)
-    rows = _short_rows if len(step.p) <= 4 and len(step.q) <= 3 and not step.lag else _any_rows
-    return rows(step, kind(energy), shift, kind(value), kind(slope if step.a else 0), terms)
+    is_short = len(step.p) <= 4 and len(step.q) <= 3 and not step.lag
+    if not is_short and length * bits < _PACKED_TO_BITS:
+        size = (step.p_tails[0] // step.q[0] + (abs(energy) >> shift)) * step.q_dip + 1
+        more = size.bit_length() + 2 * isqrt(size // (step.leading if step.a else step.b)) + 4
+        if more < 200 and (
+            found := _packed_rows(step, energy, shift, value, slope, terms, bits + more)
+        ):
+            return found
+    rows = _short_rows if is_short else _any_rows
+    kind: Any = fmpz if bits > _FLINT_FROM_BITS else int
+    return rows(step, kind(energy), shift, kind(value), kind(slope), terms)
 
 
 def rounding_forcing(step: Step, series: Sum) -> int:
@@ -254,6 +306,15 @@ def growth_bound(step: Step, spread: int) -> int:
         factor = spread // FINE + 1
         exponent = min(factor, 2 * isqrt(spread * step.c // (FINE * step.b)) + 2)
     return (1 + factor) << (exponent * 185 // 128 + 1)  # e < 2^(185/128)
+
+
+def bounds_at(step: Step, least: int, most: int) -> tuple[int, bool]:
+    """The growth, and whether the step is short, for FINE·ε/leading between these two."""
+    if step.lag or step.weight:  # ε has a factor between 0 and 1
+        least, most = min(least, 0), max(most, 0)
+    spread = max(step.high - least, most - step.low)
+    is_short = most - step.low < _BELOW_PI_SQUARED if step.a else spread < FINE
+    return growth_bound(step, spread), is_short
 
 
 def tails_of(coefficients: list[int]) -> list[int]:
@@ -292,10 +353,7 @@ def cross(
         slack += step.scale * energy.blur
         margin += int((FINE * step.scale * energy.blur / leading).ceil())
     least, most = centre - margin, centre + margin
-    if step.lag:
-        least, most = min(least, 0), max(most, 0)
-    spread = max(step.high - least, most - step.low)
-    growth = growth_bound(step, spread)
+    growth, is_short = bounds_at(step, least, most)
     largest = growth * max(abs(value), abs(slope))  # of the exact |y| and |y′|
     shift = bottom.bit_length() - 1
     if bottom != 1 << shift or shift > largest.bit_length() + 10:
@@ -306,5 +364,4 @@ def cross(
     forcing += tail_forcing(step, series, max(most, -least) // FINE + 1)
     if slack:
         forcing += int(slack.p * largest // (slack.q * leading)) + 1
-    is_short = most - step.low < _BELOW_PI_SQUARED if step.a else spread < FINE
     return Crossing(series.value, series.slope, growth * forcing, growth, is_short)

@@ -1,14 +1,16 @@
 """Proposes the Taylor steps for the levels and counts of one equation, and prices them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 
 from flint import fmpq
 
 from nonpoly import _limits
 from nonpoly._costs import taylor as costs
-from nonpoly._errors import InputError, PrecisionError, UnboundError
+from nonpoly._errors import InputError, PrecisionError, UnboundError, UndecidedError
 from nonpoly._numbers.scales import exponent_of, log2
+from nonpoly._solver.expected import Expected
 from nonpoly._solver.proof.equation import Equation
 from nonpoly._solver.proof.levels import Attempt, Levels
 from nonpoly._solver.proof.secant import LevelProof
@@ -16,7 +18,8 @@ from nonpoly._solver.proof.shots import Island
 from nonpoly._solver.proof.step import Energy
 from nonpoly._solver.search.landscape import landscape_of
 from nonpoly._solver.search.level_search import LevelSearch
-from nonpoly._solver.search.mesh import Mesh
+from nonpoly._solver.search.mesh import Mesh, StaleMeshError
+from nonpoly._solver.search.neighbours import Neighbours, plan_of, span_of
 from nonpoly._solver.search.runner import Runner
 from nonpoly._solver.search.shape import shape_of
 from nonpoly._solver.search.survey import Survey
@@ -27,17 +30,27 @@ _SPARE_BITS = (0, 24, 100, 400)
 _NEAREST_THRESHOLD_BITS = {True: 2000, False: 300}  # for exact steps, and for models
 _NEAREST_FLOOR_BITS = 12
 _BRIM_BITS = 60
+_FAILURES = UndecidedError, StaleMeshError, UnboundError, PrecisionError
 _RIPPLE_WAVES = 0.125  # a well with fewer half waves is shallow
 
 
 class BySteps(Levels):
-    def __init__(self, equation: Equation, scale_bits: int, allow_long: bool) -> None:
+    def __init__(
+        self,
+        equation: Equation,
+        scale_bits: int,
+        allow_long: bool,
+        shelf: list[Neighbours] | None = None,
+    ) -> None:
+        """Equations that have the same steps may share a `shelf`, which keeps the last span."""
         super().__init__(equation, scale_bits)
-        self._allow_long = allow_long
+        self._allow_long, self._shelf = allow_long, shelf
         self.landscape = landscape_of(equation, scale_bits)
         self.survey = Survey(self.landscape)
         self._wells: dict[int, Wells] = {}
         self._search: LevelSearch | None = None
+        self.expected = Expected([], 0)
+        self._run: tuple[range, Neighbours | None] = range(0), None
         self._last_seen: tuple[fmpq, Wells | None] | None = None
 
     @property
@@ -132,9 +145,49 @@ class BySteps(Levels):
         return self._wells[n]
 
     def level_seconds(self, n: int, bits: int) -> float:
+        if n in self._run[0] and self._run[1] and self._run[1].plan.bits >= bits:
+            return 0
         return costs.level_seconds(shape_of(self.landscape, self.wells_for(n)), bits)
 
+    def seconds_each(self, run: range, bits: int) -> tuple[float, bool]:
+        """For one of these neighbours; and whether that is by a span."""
+        shape = shape_of(self.landscape, self.wells_for(run[-1]))
+        alone, shared = costs.level_seconds(shape, bits), costs.span_seconds(shape, bits, len(run))
+        is_shared = len(run) > 1 and shared < alone * len(run)
+        return shared / len(run) if is_shared else alone, is_shared
+
+    def _together(self, run: range, bits: int) -> Neighbours:
+        more = self._shelf is not None and run[-1] in self.expected.odd
+        plan = plan_of(self.landscape, self.wells_for(run[0]), self.wells_for(run[-1]), bits, more)
+        if self._shelf and (kept := self._shelf[0]).plan.serves(plan):
+            return Neighbours(kept.plan, kept.span.with_ends_of(self.equation), kept)
+        found = Neighbours(plan, span_of(self.landscape, plan))
+        if self._shelf is not None:
+            self._shelf[:] = [found]
+        return found
+
+    def _neighbours(self, n: int, bits: int) -> Neighbours | None:
+        """Those of the run that holds level n. A run that fails, as past the last level, is cut."""
+        if n not in self._run[0] and n in self.expected.indices:
+            run, most = self.expected.run_from(n), max(bits, self.expected.bits)
+            self._run = range(n, n + 1), None
+            while len(run) > 1:
+                with suppress(*_FAILURES):
+                    if self.seconds_each(run, most)[1]:
+                        self._run = run, self._together(run, most)
+                    else:
+                        self._run = run, None
+                    break
+                run = run[: len(run) // 2]
+        run, neighbours = self._run
+        return neighbours if neighbours and n in run and neighbours.plan.bits >= bits else None
+
     def _narrow(self, proof: LevelProof, bits: int, seconds: float, may_share: bool) -> None:
+        neighbours = self._neighbours(proof.n, bits)
+        if shots := neighbours and neighbours.shots_round(proof.n):
+            proof.add(shots[0])
+            proof.add(shots[1])
+            return
         if self._search is None or self._search.proof is not proof:
             mesh = self._search.mesh if self._search else None
             checks = partial(self._require_bound, proof.n), partial(self._check_ripples, proof.n)

@@ -14,15 +14,17 @@ from nonpoly._solver.proof.shots import Course, Station, checked_course
 from nonpoly._solver.proof.step import Energy, Step
 from nonpoly._solver.proof.step_making import coarsened
 from nonpoly._solver.search.landscape import Landscape
-from nonpoly._solver.search.paving import Cell, Paver
+from nonpoly._solver.search.paving import PROBE_BITS, Cell, Paver
 from nonpoly._solver.search.wells import Well, Wells
 
+_ZERO = fmpq(0)
 _LEAST_BITS = 4
 _SUDDEN_BITS = 4  # a step this much shorter than its neighbour is a sliver, even far down a tail
 _FEW_WAVES = 2
 _PACE_STEPS = 600
 _CRAWLING = 0.01  # (phase across a step)², below which the formula and not ψ sets its length
 _PROBES = 8
+_NO_PROBE_TO_BITS, _UNPROBED_CELLS = 110, 64
 _FARTHEST_SPACINGS = 8  # from the reference, at which a step keeps its accuracy
 _MODEL_AT_ONCE_BITS = 320
 
@@ -50,6 +52,7 @@ class Lane:
             mesh.bits,
             counting,
             _FARTHEST_SPACINGS * mesh.wells.true_spacing,
+            mesh.spread,
         )
         self._end = mesh.landscape.equation.left if leftward else mesh.landscape.equation.right
         self.cells: list[Cell] = []
@@ -70,7 +73,7 @@ class Lane:
         fallen, last_lost, last_short, next_try = 0.0, 0.0, 0.0, 0
         while len(steps) < _limits.TAYLOR_STEPS:
             if len(steps) == len(cells):
-                cells.append(self._paver.next_cell(cells))
+                cells.append(self._paver.next_cell(cells, self._first_accuracy(fallen, last_lost)))
                 self._mesh.note(cells[-1:])
             if len(steps) % _PACE_STEPS == _PACE_STEPS - 1:
                 run = cells[len(steps) - _PACE_STEPS + 1 : len(steps)]
@@ -93,7 +96,11 @@ class Lane:
             kept = max(bits - fallen + short, _LEAST_BITS + last_lost + sudden) + lost
             last_lost = lost
             if not step.is_exact:
-                precise = self._precise(len(steps), int(kept + growth), bits)
+                needed = kept + growth
+                if self._mesh.spread:  # The lowest energy grows the most.
+                    lowest = shift - clamped_exp2(log2(self._mesh.spread) + cell.per_energy)
+                    needed = max(needed, cell.budget(lowest).growth + kept - lost + _LEAST_BITS)
+                precise = self._precise(len(steps), int(needed), bits)
                 if precise is None:
                     continue
                 step = precise
@@ -116,6 +123,14 @@ class Lane:
                     return steps[::-1]
                 next_try = len(steps) + wait
         raise PrecisionError(f"the solution needs more than {_limits.TAYLOR_STEPS} Taylor steps")
+
+    def _first_accuracy(self, fallen: float, last_lost: float) -> int:
+        """A probe costs nearly as much as a model for a few digits, which is then made at once."""
+        bits = self._mesh.bits
+        is_far = fallen > bits / 2 or len(self.cells) > _UNPROBED_CELLS
+        if bits > _NO_PROBE_TO_BITS or self._landscape.is_exact or is_far:
+            return PROBE_BITS
+        return max(int(bits - fallen + 2 * min(max(last_lost, 8), 24)) + 10, PROBE_BITS)
 
     def _fades(self, x: fmpq) -> bool:
         return self._is_outer and isinstance(self._end, FadingEnd) and self._end.outskirts.holds(x)
@@ -158,6 +173,8 @@ class Lane:
             if not (nears_origin or energy.at_threshold):
                 return 1 + taken // 8
         if self._is_outer and (energy.at_threshold or (nears_origin and not end.has_series)):
+            half = self._mesh.spread / 2
+            energy = energy._replace(value=energy.value - half, blur=energy.blur + half)
             slopes = end.slopes(x, energy, int(max(wanted, 0)) + 32)
             if slopes:
                 excess = 0 if is_far else wanted + self._log_doubt(slopes, x)
@@ -186,12 +203,17 @@ def _station(well: Well, is_squared: bool) -> tuple[fmpq, fmpq]:
 
 
 class Mesh:
-    """Steps for energies near `reference`, and for up to `bits` of the phase."""
+    """Steps for energies near `reference` or up to `spread` below, and for `bits` of the phase."""
 
     def __init__(
-        self, landscape: Landscape, wells: Wells, bits: int, reference: fmpq | None = None
+        self,
+        landscape: Landscape,
+        wells: Wells,
+        bits: int,
+        reference: fmpq | None = None,
+        spread: fmpq = _ZERO,
     ) -> None:
-        self.landscape, self.wells, self.bits = landscape, wells, bits
+        self.landscape, self.wells, self.bits, self.spread = landscape, wells, bits, spread
         self.reference = wells.energy if reference is None else reference
         self.stations = [_station(well, landscape.equation.is_squared) for well in wells.wells]
         self._lanes: dict[tuple[int, bool, bool], Lane] = {}
