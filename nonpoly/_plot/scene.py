@@ -216,7 +216,7 @@ def scene_of(
     advance: Callable[[], None] = lambda: None,
 ) -> Scene:
     """`indices` ascend. With `may_fall_short`, those that are not bound are left out."""
-    spectrum = Spectrum(problem, allow_long, Expected(indices, level_bits(first_bits(_DIGITS))))
+    spectrum = Spectrum(problem, allow_long, Expected(indices, level_bits(first_bits(DIGITS))))
     _check_cost(spectrum, indices[:1] if may_fall_short else indices, allow_long)
     terrain, shortfall = Terrain(problem, spectrum), None
     waves: list[Wave] = []
