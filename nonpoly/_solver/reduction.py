@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from nonpoly._errors import InputError
 from nonpoly._formulas.exact.ratio import Ratio, as_ratio
 from nonpoly._formulas.exact.tree import ONE, ZERO, Number, Tree, divide
 from nonpoly._formulas.ranges.constants import scale_bits
@@ -116,6 +117,8 @@ def reduction_of(
         ratio = problem._ratio()
     else:
         statement = statement_of(problem)
+        if statement.phase:
+            raise InputError("periodic ends are not solved here")
         kinetic, even = statement.kinetic, _even_ratio(statement)
         if even is None:
             return _linear(statement, allow_long)
