@@ -30,6 +30,7 @@ _PASSES_AMONG_WELLS = 3.0  # besides those
 
 MOST_SPAN_BITS = 700
 _SPAN_PASSES, _SPAN_PASS_BITS = 6, 25  # a span costs these passes, and one more for so many bits
+_RING_PASSES = 12
 _SHOT_SECONDS, _SHOT_DOUBLES_AT_BITS = 1.5e-5, 200  # for each step of a span
 
 
@@ -128,3 +129,8 @@ def span_seconds(shape: Shape, bits: int, count: int) -> float:
     solving = (_SPAN_PASSES + bits / _SPAN_PASS_BITS) * _pass_seconds(shape, bits, True)
     shots = 2 * count * steps * _SHOT_SECONDS * (1 + (bits / _SHOT_DOUBLES_AT_BITS) ** 2)
     return _laying_seconds(shape, bits) + solving + shots
+
+
+def ring_level_seconds(shape: Shape, bits: int) -> float:
+    """By spans that close in on it, the last of which has few powers of the energy."""
+    return _laying_seconds(shape, bits) + _RING_PASSES * _pass_seconds(shape, bits, True)

@@ -124,7 +124,9 @@ class Potential(General):
         with reading.blaming("potential", formula):
             parsed = reading.parse(formula, values)
             unused = [x for x in values if x not in (*parsed.names, *elsewhere)]
-            if unused and any(map(infinity_in, interval or ())):  # Programs rely on this passing.
+            if unused and any(
+                map(infinity_in, request.interval or ())
+            ):  # Programs rely on this passing.
                 warn_of_reading(
                     f"potential {quoted(formula)} does not use {reading.listed(unused)}"
                 )

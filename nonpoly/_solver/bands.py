@@ -2,21 +2,31 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from nonpoly import _limits
 from nonpoly._errors import InputError
 from nonpoly._formulas.exact.tree import PI, ZERO, Tree
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count
+from nonpoly._numbers.refine import first_bits
 from nonpoly._problem import Problem, check_problem
-from nonpoly._problem.statement import at_phase, phase_of
-from nonpoly._solver.levels import level_indices, stream_levels
+from nonpoly._problem.statement import phase_of
+from nonpoly._solver.expected import Expected
+from nonpoly._solver.levels import level_indices
+from nonpoly._solver.spectrum import Spectrum
 
 
 def levels_at_phases(
     problem: Problem, phases: Sequence[Tree], indices: Sequence[int], digits: int, allow_long: bool
 ) -> Iterator[list[Enclosure]]:
     """For each phase, the levels with these indices. The problem's own phase plays no part."""
-    for phase in phases:
-        yield list(stream_levels(at_phase(problem, phase), list(indices), digits, allow_long))
+    distinct = sorted(set(indices))
+    spectrum = Spectrum(problem, allow_long, Expected(distinct, first_bits(digits)))
+    for k, ring in enumerate(spectrum.at_phases(phases)):
+        if distinct and not k:
+            seconds = ring.seconds(distinct[-1], digits) * len(distinct) * len(phases)
+            _limits.check_duration(seconds, allow_long)
+        found = {n: ring.level(n, digits) for n in distinct}
+        yield [found[n] for n in indices]
 
 
 def bands(

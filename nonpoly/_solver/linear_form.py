@@ -35,6 +35,7 @@ from nonpoly._solver.proof.ends import Boundary, Infinity, SingularOrigin
 from nonpoly._solver.proof.equation import End
 from nonpoly._solver.proof.linear_equation import LinearEquation
 from nonpoly._solver.proof.piece import Piece, plus_inverse_square
+from nonpoly._solver.proof.ring import Ring
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class LinearForm:
     bits: int
     kinetic: Tree
     charts: Sequence[Chart] = ()
+    ring: Ring | None = None  # With periodic ends, the one equation only serves this.
 
     @property
     def shares_steps(self) -> bool:
@@ -219,13 +221,13 @@ def charted_form(statement: Statement, beside: Sequence[Statement] = ()) -> Line
     """In charts, which are the same for the statements `beside` it, on the same interval."""
     bits = bits_of(statement, *beside)
     form = GeneralForm(statement, bits, beside)
-    return LinearForm(form.equations(), False, bits, form.kinetic, form.charts)
+    equations = form.equations()
+    ring = Ring(equations[0], form.seam()) if statement.phase else None
+    return LinearForm(equations, False, bits, form.kinetic, form.charts, ring)
 
 
 def linear_form(statement: Statement) -> LinearForm:
     """In the user's own variable where that serves: with one mass, and no singular end but 0."""
-    if statement.phase:
-        raise InputError("periodic ends are not solved here")
     if not statement.is_plain:
         return charted_form(statement)
     bits, potential = bits_of(statement), statement.potential

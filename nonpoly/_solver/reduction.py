@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
-from nonpoly._errors import InputError
 from nonpoly._formulas.exact.ratio import Ratio, as_ratio
 from nonpoly._formulas.exact.tree import ONE, ZERO, Number, Tree, divide
 from nonpoly._formulas.ranges.constants import scale_bits
@@ -98,9 +97,14 @@ def _linear(statement: Statement, allow_long: bool) -> Reduction:
     from nonpoly._solver.search.by_steps import BySteps
 
     form = fastest_form(statement)
+    if form.ring and statement.phase:
+        from nonpoly._solver.search.ring_search import RingSearch
+
+        make = partial(RingSearch, form.ring, statement.phase, form.bits, allow_long)
+        return Reduction([Sector(make, allow_long)], form.kinetic)
     shelf: Any = [] if form.shares_steps else None
     makers = (partial(BySteps, each, form.bits, allow_long, shelf) for each in form.equations)
-    return Reduction([Sector(make, allow_long) for make in makers], form.kinetic)
+    return Reduction([Sector(each, allow_long) for each in makers], form.kinetic)
 
 
 def reduction_of(
@@ -117,8 +121,6 @@ def reduction_of(
         ratio = problem._ratio()
     else:
         statement = statement_of(problem)
-        if statement.phase:
-            raise InputError("periodic ends are not solved here")
         kinetic, even = statement.kinetic, _even_ratio(statement)
         if even is None:
             return _linear(statement, allow_long)

@@ -17,6 +17,7 @@ from nonpoly._solver.search.basis_method import BasisMethod, fits_floats
 
 if TYPE_CHECKING:
     from nonpoly._solver.search.by_steps import BySteps
+    from nonpoly._solver.search.ring_search import RingSearch
 
 # Below this the basis is taken without pricing the steps, which never cost less.
 _CHEAP_SECONDS = 0.006
@@ -28,7 +29,7 @@ class Sector:
 
     def __init__(
         self,
-        make_steps: Callable[[], "BySteps"],
+        make_steps: Callable[[], "BySteps | RingSearch"],
         allow_long: bool,
         paper: Couplings | None = None,
         zeta: fmpq | None = None,
@@ -41,7 +42,7 @@ class Sector:
         self._basis = BasisMethod(paper, zeta) if paper and zeta and usable else None
 
     @cached_property
-    def steps(self) -> "BySteps":
+    def steps(self) -> "BySteps | RingSearch":
         steps = self._make_steps()
         steps.expected = self.expected
         return steps

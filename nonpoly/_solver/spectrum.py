@@ -1,8 +1,11 @@
 """The levels of one problem, with the work that they share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
+from functools import partial
+from typing import TYPE_CHECKING, cast
 
 from flint import fmpq
 
@@ -13,7 +16,7 @@ from nonpoly._errors import (
     PrecisionError,
     UnboundError,
 )
-from nonpoly._formulas.exact.tree import ONE, Number
+from nonpoly._formulas.exact.tree import ONE, Number, Tree
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.decimals import significant
 from nonpoly._numbers.enclosure import Enclosure
@@ -23,6 +26,11 @@ from nonpoly._numbers.scales import two_to
 from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
 from nonpoly._solver.expected import Expected
 from nonpoly._solver.reduction import Reduction, reduction_of
+from nonpoly._solver.sector import Sector
+
+if TYPE_CHECKING:
+    from nonpoly._solver.search.by_steps import BySteps
+    from nonpoly._solver.search.ring_search import RingSearch
 
 _TIE_BITS, _MODELLED_TIE_BITS = 2048, 192
 
@@ -56,6 +64,16 @@ class Spectrum:
                     own = [n // len(sectors) for n in indices if n % len(sectors) == k]
                     sector.expected, above = Expected(own, most, above), own
         return self._known[0]
+
+    def at_phases(self, phases: Sequence[Tree]) -> Iterator["Spectrum"]:
+        """Of a ring at each phase. They share their steps."""
+        [sector], kinetic, _ = self.reduction(0)
+        ring = cast("RingSearch", sector.steps)
+        ring.phases = len(phases)
+        for phase in phases:
+            other, own = copy(self), Sector(partial(ring.at_phase, phase), self.allow_long)
+            own.expected, other._known = sector.expected, (Reduction([own], kinetic), 0)
+            yield other
 
     @contextmanager
     def shared(self) -> Iterator[None]:
@@ -123,10 +141,8 @@ class Spectrum:
     @_limits.watched
     def bound_count(self) -> int:
         """The number of levels below the threshold, where there is one."""
-        solvers, place = (
-            [sector.steps for sector in self.reduction(0).sectors],
-            self.threshold_text(),
-        )
+        solvers = [cast("BySteps", sector.steps) for sector in self.reduction(0).sectors]
+        place = self.threshold_text()
         if solvers[0].wavers:
             raise InputError(
                 "the potential neither rises nor settles at infinity, so only levels well below "

@@ -57,6 +57,8 @@ class State:
     ) -> None:
         """With a `pair`, its own frame and another, it is in charts that suit both."""
         self._problem, statement = problem, statement_of(problem)
+        if statement.phase:
+            raise InputError("the states of a ring are not computed")
         self._again = partial(State, problem, spectrum, n, first_bits, allow_long)
         form = charted_form(statement, [pair[1].statement]) if pair else linear_form(statement)
         self.frame, self._first_bits = Frame(statement, form, n, pair and pair[0]), first_bits

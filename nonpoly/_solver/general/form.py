@@ -1,17 +1,19 @@
 """A statement with a varying mass or weight, deltas or singular ends (docs/proofs/charts.md)."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 from flint import fmpq
 
-from nonpoly._errors import InputError
+from nonpoly._errors import InputError, PrecisionError
 from nonpoly._formulas.exact import tree as t
 from nonpoly._formulas.exact.collecting import are_opposite, is_even, is_zero
 from nonpoly._formulas.exact.pieces import tidied
-from nonpoly._formulas.exact.tree import HALF, ONE, ZERO, Number, Tree, X
+from nonpoly._formulas.exact.tree import HALF, ONE, ZERO, Call, Number, Tree, X
 from nonpoly._formulas.functions import slope_of
+from nonpoly._formulas.tails.behaviour import tail_of
 from nonpoly._problem.statement import Delta, Statement
 from nonpoly._solver.general.atlas import charts_of, wants_logarithm
 from nonpoly._solver.general.charts import Chart
@@ -73,7 +75,8 @@ class GeneralForm:
     ) -> None:
         self._statement, self._bits = _without_larger_origin(statement), bits
         self.kinetic = statement.kinetic if t.is_constant(statement.kinetic) else ONE
-        self.is_halved = may_halve and all(map(_has_parity, (statement, *beside)))
+        is_ring = any(each.phase for each in (statement, *beside))
+        self.is_halved = may_halve and not is_ring and all(map(_has_parity, (statement, *beside)))
         points = [d.place for each in (statement, *beside) for d in each.deltas]
         points += [ZERO] * self.is_halved
         points += [p.end for each in beside for p in parts_of(each, (), bits)[:-1] if p.end]
@@ -82,7 +85,9 @@ class GeneralForm:
         left, right = (
             any(wants_logarithm(each[k], not k, bits) for each in (parts, *others)) for k in (0, -1)
         )
-        self.charts = charts_of(parts, (left, right))
+        if statement.phase:
+            _check_bounded_at_ends(parts, statement, bits)
+        self.charts = charts_of(parts, (left and not is_ring, right and not is_ring))
         self._pieces = [
             Piece(chart.start, chart.end, chart.coefficients[0], bits, chart.coefficients[1])
             for chart in self.charts
@@ -108,11 +113,11 @@ class GeneralForm:
         return t.divide(t.add(*deltas), self.kinetic)
 
     def _joint(self, left: Chart, right: Chart) -> Joint | None:
-        x, z = left.part.end, left.end
+        """From the end of one chart to the start of another."""
+        x, sides = right.part.start, []
         assert x is not None
-        assert z is not None
-        sides = []
-        for chart in (left, right):
+        for chart, z in ((left, left.end), (right, right.start)):
+            assert z is not None
             formulas = chart.stiffness, chart.tilt, slope_of(chart.tilt)
             values = [value_at(each, Number(z), self._bits) for each in formulas]
             if values[0] is None or values[1] is None or None in values:
@@ -128,6 +133,9 @@ class GeneralForm:
         if is_zero(t.subtract(before, after)):
             return None if is_zero(kick) else Joint(after, after, tidied(kick))
         return Joint(before, after, tidied(kick))
+
+    def seam(self) -> Joint | None:
+        return self._joint(self.charts[-1], self.charts[0])
 
     def end_kind(self, is_left: bool) -> EndKind:
         k = 0 if is_left else -1
@@ -145,6 +153,25 @@ class GeneralForm:
         else:
             lefts = [first.stated()]
         return [LinearEquation(self._pieces, left, right, joints) for left in lefts]
+
+
+def _check_bounded_at_ends(parts: list[Part], statement: Statement, bits: int) -> None:
+    """On a ring they are points like any other."""
+    for part, x, inward in ((parts[0], statement.start, 1), (parts[-1], statement.end, -1)):
+        assert x is not None
+        beside = t.add(x, t.divide(t.number(inward), X))
+        formulas = Call("log", part.p), part.q, Call("log", part.w)
+        for formula, subject in zip(formulas, statement.subjects, strict=True):
+            with suppress(PrecisionError):
+                if (
+                    value_at(formula, x, bits)
+                    or tail_of(t.substitute(formula, beside), bits).kind == "levels"
+                ):
+                    continue
+            raise InputError(
+                f"{subject} is singular at {place_of(statement.variable, x)}, which periodic ends "
+                "do not allow"
+            )
 
 
 def _radial_factor(statement: Statement, x: Tree) -> Tree:

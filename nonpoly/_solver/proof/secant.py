@@ -105,12 +105,14 @@ class LevelProof:
         return _narrowest(self._by_secant, by_counts)
 
     def add(self, shot: Shot) -> None:
-        if not shot.counting:
-            return
-        if shot.count(upper=True) <= self.n:
-            self.low = shot.energy if self.low is None else max(self.low, shot.energy)
-        elif shot.count(upper=False) > self.n:
-            self.high = shot.energy if self.high is None else min(self.high, shot.energy)
+        if shot.counting:
+            self.add_count(shot.energy, shot.count(upper=False), shot.count(upper=True))
+
+    def add_count(self, energy: fmpq, fewest: int, most: int) -> None:
+        if most <= self.n:
+            self.low = energy if self.low is None else max(self.low, energy)
+        elif fewest > self.n:
+            self.high = energy if self.high is None else min(self.high, energy)
 
     def add_secant(self, window: Window, earlier: Shot, later: Shot, bits: int) -> None:
         """Raises UndecidedError if the two shots prove nothing."""

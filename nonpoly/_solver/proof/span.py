@@ -7,6 +7,7 @@ from flint import fmpq, fmpz, fmpz_mat
 from nonpoly._errors import require
 from nonpoly._solver.proof.equation import Equation
 from nonpoly._solver.proof.family import Z_PLACES, Family
+from nonpoly._solver.proof.rays import Taker
 from nonpoly._solver.proof.shots import Course, Shot, checked_course
 from nonpoly._solver.proof.step import Crossing, Energy, Step
 
@@ -35,6 +36,11 @@ class Span:
 
     def shot(self, energy: fmpq) -> Shot:
         """One that counts."""
+        course, take = self.at(energy)
+        return course.run(counting=True, take=take)
+
+    def at(self, energy: fmpq) -> tuple[Course, Taker]:
+        """The course at one energy, and what takes its steps there."""
         (centre, radius, _), places = self.course.energy, self._places
         require(abs(energy - centre) < radius)
         powers = [fmpz(1) << places, ((energy - centre) / radius * (1 << places)).floor()]
@@ -48,4 +54,4 @@ class Span:
         def take(step: Step, _: Energy, value: int, slope: int) -> Crossing:
             return families[id(step)].cross(z, matrices[id(step)], value, slope)
 
-        return self.course._replace(energy=Energy(energy)).run(counting=True, take=take)
+        return self.course._replace(energy=Energy(energy)), take

@@ -7,24 +7,30 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from flint import arb, arb_poly, fmpq, fmpz, fmpz_poly
+from flint import arb_poly, fmpq, fmpz, fmpz_poly
 
 from nonpoly._errors import UndecidedError
-from nonpoly._numbers.precision import midpoint, working_precision
-from nonpoly._numbers.scales import exponent_of, floor_to, log2, shorten, to_float, two_to
+from nonpoly._numbers.precision import working_precision
+from nonpoly._numbers.scales import (
+    clamped_exp2,
+    exponent_of,
+    floor_to,
+    log2,
+    two_to,
+)
 from nonpoly._solver.proof.rays import Leg, Slopes
 from nonpoly._solver.proof.shots import Shot, Station, checked_course
 from nonpoly._solver.proof.span import Span
 from nonpoly._solver.proof.step import Energy
 from nonpoly._solver.search.landscape import Landscape
 from nonpoly._solver.search.mesh import Mesh
+from nonpoly._solver.search.real_zeros import zeros_of
 from nonpoly._solver.search.wells import Wells
 
 Arrival = tuple[fmpz_poly, fmpz_poly]
 
-_FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no second look
+FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no second look
 _MARGIN_BITS = 3
-_MOST_ITERATIONS = 400
 _BITS_PER_NAT = 1 / math.log(2)
 
 
@@ -49,7 +55,7 @@ class Plan(NamedTuple):
         """The width of the interval round a level there."""
         spacing = min(self.lowest.spacing, self.highest.spacing)
         size = exponent_of(max(abs(energy), spacing / 16))
-        return two_to(min(size - self.bits - 1, exponent_of(spacing) - 4) - _FINER_BITS)
+        return two_to(min(size - self.bits - 1, exponent_of(spacing) - 4) - FINER_BITS)
 
     def serves(self, other: "Plan") -> bool:
         (centre, radius, _), spare = self.energies, other.highest.spacing / 8
@@ -85,11 +91,20 @@ def span_of(landscape: Landscape, plan: Plan) -> Span:
     return Span(checked_course(landscape.equation, energies, [[station]]))
 
 
-def _nats(span: Span, leg: Leg) -> float:
-    """By about so much the terms of the polynomial exceed its values."""
-    radius = span.course.energy.blur
-    paces = (step.scale * radius / (step.leading if step.a else fmpq(step.b, 4)) for step, _ in leg)
-    return sum(math.sqrt(to_float(pace)) for pace in paces)
+def size_of_product(span: Span, bits: int) -> tuple[int, int]:
+    """The precision and the terms with which the product of the steps keeps `bits` everywhere."""
+    [[station]], radius = span.course.islands, span.course.energy.blur
+    steps = (step for leg in station[2:] for step, _ in leg)
+    paces = (s.scale * radius / (s.leading if s.a else fmpq(s.b, 4)) for s in steps)
+    log_paces = list(map(log2, paces))
+    most = max(log_paces)
+    log_nats = most / 2 + math.log2(sum(math.exp2((pace - most) / 2) for pace in log_paces))
+    lost = _BITS_PER_NAT * clamped_exp2(log_nats)  # by so much the terms exceed the values
+    terms, left = 1, bits + lost + 16
+    while left > 0:
+        left += 2 * log_nats - math.log2(2 * terms * (2 * terms - 1))
+        terms += 1
+    return bits + int(math.sqrt(2) * lost) + 24, max(terms, 3)
 
 
 def _arrival(
@@ -119,55 +134,24 @@ class Neighbours:
         """A `twin` differs only at the left end."""
         self.plan, self.span, wanted = plan, span, plan.phase_bits
         [[station]], [starts] = span.course.islands, span.course.starts
-        nats = _nats(span, station.from_left) + _nats(span, station.from_right)
-        self._precision = wanted + int(math.sqrt(2) * _BITS_PER_NAT * nats) + 24
-        terms, left = 1, wanted + _BITS_PER_NAT * nats + 16
-        while left > 0:
-            left += math.log2(nats**2 / (2 * terms * (2 * terms - 1)) + 2.0**-500)
-            terms += 1
+        self._precision, terms = size_of_product(span, wanted)
         arrival = partial(_arrival, span, unit=station.unit, bits=self._precision, terms=terms)
         self._right: Arrival = twin._right if twin else arrival(station.from_right, starts[1])
         (y, dy), (u, du) = arrival(station.from_left, starts[0]), self._right
         mismatch = y.mul_low(du, terms) + dy.mul_low(u, terms)
         with working_precision(self._precision):
-            self._derivatives = [arb_poly(mismatch)]
-            for _ in range(3):
-                self._derivatives.append(self._derivatives[-1].derivative())
+            self._mismatch = arb_poly(mismatch)
         self._found, self._pairs = dict[int, tuple[Shot, Shot]](), self._counted()
         self._passed = 0
 
-    def _zero_above(self, z: fmpq) -> tuple[fmpq, fmpq] | None:
-        """The next zero, and a point past it with no other zero between.
-
-        Ostrowski's method: (f′/f)² - f″/f is the sum of 1/(z - zero)², so no step passes a zero.
-        """
-        f, slope, bend, third = self._derivatives
-        with working_precision(self._precision):
-            x, small = arb(z), arb(self.plan.finest / self.span.course.energy.blur / 32)
-            last = arb(0)
-            for _ in range(_MOST_ITERATIONS):
-                value, first, second = f(x).mid(), slope(x).mid(), bend(x).mid()
-                square = (first * first - value * second).mid()
-                move = (abs(value) / square.sqrt()).mid() if square > 0 else arb(0)
-                if not (x := (x + move).mid()) < 1:
-                    return None
-                # Near a lone zero the moves fall like cubes, so the next can be foreseen.
-                last, is_near = move, 64 * move < last and move**4 < small * last**3 / 16
-                if is_near or not move > small:
-                    others = ((second / (2 * first)) ** 2 - third(x) / (3 * first)).mid()
-                    gap = midpoint((1 / others.sqrt()).mid()) if others > 0 else fmpq(0)
-                    return midpoint(x), midpoint(x) + shorten(gap, 8)
-        return None
-
     def _counted(self) -> Iterator[tuple[Shot, Shot]]:
-        (centre, radius, _), z = self.span.course.energy, fmpq(-1)
-        while found := self._zero_above(z):
-            energy = centre + radius * found[0]
+        centre, radius, _ = self.plan.energies
+        for z in zeros_of(self._mismatch, self.plan.finest / radius, self._precision):
+            energy = centre + radius * z
             tolerance = self.plan.tolerance(energy)
             energy, half = floor_to(energy, exponent_of(tolerance) - 6), tolerance * fmpq(3, 8)
             with suppress(UndecidedError):
                 yield self.span.shot(energy - half), self.span.shot(energy + half)
-            z = max(found[1], found[0] + half / radius)
 
     def shots_round(self, n: int) -> tuple[Shot, Shot] | None:
         """Two that should prove level n."""
