@@ -82,6 +82,19 @@ def monodromy(course: Course, seam: Bend | None, take: Taker = cross) -> arb_mat
     return whole * determinant.rsqrt()
 
 
+def has_odd_count(period: arb_mat, cosine: Interval) -> bool:
+    """Whether the trace is below 2·cos θ. Raises UndecidedError if that cannot be told.
+
+    With s = ±1 the difference is also 2(s - cos θ) - s·det(T - s), which keeps its accuracy beside
+    a double level, where T is near s.
+    """
+    (a, b, c, d), side = period.entries(), 1 if cosine[0] > 0 else -1
+    rest = 2 * arb(side - cosine[0]).union(arb(side - cosine[1]))
+    with suppress(UndecidedError):
+        return is_negative(a + d - 2 * side + rest)
+    return is_negative(rest - side * ((a - side) * (d - side) - b * c))
+
+
 class RingSpan:
     """Counts at any phase, for the energies of a span of the ring's equation."""
 
@@ -105,8 +118,7 @@ class RingSpan:
         """Of the levels strictly below the energy. Raises UndecidedError if it is too near one."""
         course, take = self.span.at(energy)
         with working_precision(self.precision):
-            trace = monodromy(course, self.seam, take).trace()
-            is_odd = is_negative(trace - 2 * arb(cosine[0]).union(arb(cosine[1])))
+            is_odd = has_odd_count(monodromy(course, self.seam, take), cosine)
         fewest, most = self._wall_counts(course, take)
         possible = [n for n in range(fewest, most + 2) if n % 2 == is_odd]
         require(len(possible) == 1)
@@ -134,7 +146,7 @@ class RingLevels(ABC):
     @final
     def cosine(self, bits: int) -> Interval:
         if bits not in self._cosines:
-            self._cosines[bits] = constant_bounds(self._cosine, bits)
+            self._cosines[bits] = constant_bounds(self._cosine, 2 * bits)
         return self._cosines[bits]
 
     @final

@@ -29,7 +29,7 @@ from nonpoly._solver.search.real_zeros import zeros_of
 from nonpoly._solver.search.shape import shape_of
 from nonpoly._solver.search.wells import Wells, stand_in_wells
 
-_MARGIN_BITS = 6
+_MARGIN_BITS = 10
 _FIRST_BITS, _AT_ONCE_BITS = 52, 84
 _GAIN = 4  # the factor by which a span raises the accuracy, and so about its powers of z
 _MOST_SPANS, _MOST_KEPT = 40, 16
@@ -44,6 +44,13 @@ def _bent(matrix: Matrix, bend: Bend, length: fmpq) -> Matrix:
     return a * (1 / root), b * (1 / root), a * kick + c * root, b * kick + d * root
 
 
+def _times(second: Matrix, first: Matrix, terms: int) -> Matrix:
+    (e, f, g, h), (a, b, c, d) = second, first
+    pairs = ((e, a, f, c), (e, b, f, d), (g, a, h, c), (g, b, h, d))
+    a, b, c, d = ((product(p, q) + product(r, s)).truncate(terms) for p, q, r, s in pairs)
+    return a, b, c, d
+
+
 def _leg_matrix(span: Span, leg: Leg, terms: int) -> Matrix:
     one, nought = arb_poly([1]), arb_poly([])
     a, b, c, d = one, nought, nought, one
@@ -54,8 +61,7 @@ def _leg_matrix(span: Span, leg: Leg, terms: int) -> Matrix:
             arb_poly(row) * (unit * x)
             for row, x in zip(family.matrix, (arb(1), 1 / h, h, arb(1)), strict=True)
         )
-        pairs = ((e, a, f, c), (e, b, f, d), (g, a, k, c), (g, b, k, d))
-        a, b, c, d = ((product(p, q) + product(r, s)).truncate(terms) for p, q, r, s in pairs)
+        a, b, c, d = _times((e, f, g, k), (a, b, c, d), terms)
         if step.bend:
             a, b, c, d = _bent((a, b, c, d), step.bend, step.length)
     return a, b, c, d
@@ -71,9 +77,9 @@ class _Guide:
         with working_precision(self._precision):
             (a, b, c, d), (e, f, g, h) = (_leg_matrix(span.span, leg, terms) for leg in station[2:])
             back = _bent((h, f, g, e), span.seam, fmpq(1)) if span.seam else (h, f, g, e)
-            parts = (product(p, q) for p, q in zip(back, (a, c, b, d), strict=True))
-            self._trace = sum(parts, arb_poly([])).truncate(terms)
-        self._zeros: tuple[fmpq, list[fmpq]] | None = None
+            self._period = _times(back, (a, b, c, d), terms)
+        self._zeros: dict[tuple[fmpq, bool], list[fmpq]] = {}
+        self.has_pairs = False
         self.below: tuple[Interval, int | None] | None = None  # the count at `ends`[0]
 
     @property
@@ -82,13 +88,19 @@ class _Guide:
         return centre - radius * fmpq(63, 64), centre + radius * fmpq(63, 64)
 
     def zeros(self, cosine: fmpq) -> list[fmpq]:
-        if self._zeros is None or self._zeros[0] != cosine:
-            centre, radius, _ = self.energies
-            with working_precision(self._precision):
-                f = self._trace - 2 * arb(cosine)
-            found = zeros_of(f, self.finest / radius, self._precision)
-            self._zeros = cosine, [x for z in found if (x := centre + radius * z) > self.ends[0]]
-        return self._zeros[1]
+        """Of the trace less 2·cos θ; with `has_pairs`, in the form that tells a pair apart."""
+        if (key := (cosine, self.has_pairs)) not in self._zeros:
+            (centre, radius, _), (a, b, c, d) = self.energies, self._period
+            precision, side = self._precision << self.has_pairs, 1 if cosine > 0 else -1
+            with working_precision(precision):
+                f = a + d - 2 * arb(cosine)
+                if self.has_pairs:
+                    f = (product(b, c) - product(a - side, d - side)) * side + 2 * arb(
+                        side - cosine
+                    )
+            found = (centre + radius * z for z in zeros_of(f, self.finest / radius, precision))
+            self._zeros = {key: [x for x in found if x > self.ends[0]]}
+        return self._zeros[key]
 
 
 class RingSearch(RingLevels):
@@ -199,7 +211,8 @@ class RingSearch(RingLevels):
         if guide.below is None or guide.below[0] != cosine:
             guide.below = cosine, self.test(proof, guide.span, guide.ends[0])
         place = proof.n - (guide.below[1] or 0)
-        for _, energy in sorted(enumerate(guide.zeros(cosine[0])), key=lambda z: abs(z[0] - place)):
+        zeros = sorted(enumerate(guide.zeros(cosine[0])), key=lambda z: abs(z[0] - place))
+        for _, energy in zeros[: None if guide.has_pairs else 2]:
             half = (tolerance := width(energy)) * fmpq(3, 8)
             energy = floor_to(energy, exponent_of(tolerance) - 6)
             for x in (energy - half, energy + half):
@@ -237,6 +250,9 @@ class RingSearch(RingLevels):
 
             for _ in range(_MOST_SPANS):
                 is_found = self._try_zeros(proof, guide, width)
+                if not (is_found or guide.has_pairs):
+                    guide.has_pairs = True
+                    guide.has_pairs = is_found = self._try_zeros(proof, guide, width)
                 if not is_found:
                     for end in guide.ends:
                         self.test(proof, guide.span, end)
@@ -247,7 +263,7 @@ class RingSearch(RingLevels):
                 gap = found[1] - found[0]
                 if gap <= (goal := self._tolerance(found[0], spacing, bits)):
                     return
-                factor += gap > 16 * width(found[0])
+                factor += gap > width(found[0])
                 finest = spacing * two_to(-max(_GAIN * exponent_of(spacing / gap), _FIRST_BITS))
                 finest = goal if finest < goal * 2**_FIRST_BITS else finest
                 guide = self._guide(*found, proof.n, finest, factor)
