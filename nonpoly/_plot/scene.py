@@ -192,16 +192,17 @@ def _check_cost(spectrum: Spectrum, indices: list[int], allow_long: bool) -> Non
 
 def _on_ring(problem: Problem, n: int, terrain: Terrain, allow_long: bool) -> Wave:
     """Only a simple level at phase 0 or π has a real state."""
-    phase, psi = terrain.statement.phase or ZERO, None
+    phase = terrain.statement.phase or ZERO
     [[level]] = levels_at_phases(problem, [phase], [n], DIGITS, allow_long)
     if has_real_states(phase):
         try:
             psi = eigenstate(problem, n, _RING_DIGITS, allow_long=allow_long)
+            return ring_wave(n, level, psi, terrain)
         except (InputError, PrecisionError):
             [beside] = levels_at_phases(problem, [phase], [abs(n - 1), n + 1], DIGITS, allow_long)
             if not any(x.lower <= level.upper and level.lower <= x.upper for x in beside):
                 raise
-    return ring_wave(n, level, psi, terrain)
+    return ring_wave(n, level, None, terrain)
 
 
 def has_real_states(phase: Tree) -> bool:

@@ -151,7 +151,7 @@ def _ring_remarks(scene: Scene, phase: Tree) -> Iterator[str]:
         yield "At this phase the states are complex, so only the levels are drawn."
     elif bare:
         names = ", ".join(bare if len(bare) < 9 else [*bare[:7], r"\ldots"])
-        yield f"No state is drawn for $n = {names}$: each is double, or too nearly so."
+        yield f"No state is drawn for $n = {names}$: each is double, or nearly so."
 
 
 def _equation_remarks(scene: Scene) -> Iterator[str]:
