@@ -37,6 +37,7 @@ soak: $(VENV)/.extra-test
 	NONPOLY_SOAK=1000 $(BIN)/pytest -n auto -q tests/solver/test_random_formulas.py
 	NONPOLY_SOAK=1000 $(BIN)/pytest -n auto -q tests/solver/test_general_problems.py
 	NONPOLY_SOAK=1000 $(BIN)/pytest -n auto -q tests/solver/test_spans.py
+	NONPOLY_SOAK=1000 $(BIN)/pytest -n auto -q tests/solver/test_rings.py
 	NONPOLY_SOAK=10 $(BIN)/pytest -n auto -q tests/batch/test_batch_writers.py
 	NONPOLY_SOAK=2000 $(BIN)/pytest -n auto -q tests/formulas/test_languages.py
 

@@ -16,6 +16,7 @@ from unittest import mock
 import flint
 import mpmath
 import peers
+import rings
 import series
 import spectra
 import states
@@ -233,6 +234,8 @@ if __name__ == "__main__":
     print(as_markdown(header, list(everyday_spectra())))
     print(as_markdown(["Case", "Time", "Ratio"], list(against_pyslise())))
     print(as_markdown(["Case", "Time", "Beside it"], list(longer_jobs())))
+    header = ["Ring", "Time", "Over Pyslise", "Over walls", "The same at 50 digits"]
+    print(as_markdown(header, list(rings.rows(side_by_side, shown))))
     header = ["digits", "factor", "g", "factor", "n", "factor at g = 1", "at g = 10⁶"]
     print(as_markdown(header, list(growth())))
     print(as_markdown(["Call", "Time"], list(other_calls())))

@@ -1,7 +1,6 @@
 """Every kind of problem in the one form that the solver reads."""
 
 from dataclasses import dataclass, replace
-from typing import cast
 
 from flint import fmpq, fmpq_poly
 
@@ -23,7 +22,6 @@ from nonpoly._formulas.exact.tree import (
     power,
 )
 from nonpoly._formulas.syntax.binding import bind
-from nonpoly._formulas.syntax.printing import plain_text
 from nonpoly._formulas.syntax.reading import listed
 from nonpoly._numbers.decimals import as_fmpq
 from nonpoly._numbers.products import compose
@@ -36,7 +34,6 @@ from nonpoly._problem import (
     SturmLiouville,
     coupling_of,
 )
-from nonpoly._problem.constants import names_used
 from nonpoly._problem.deltas import Delta as Delta
 
 
@@ -117,17 +114,6 @@ def statement_of(problem: Problem) -> Statement:
 def phase_of(problem: Problem) -> Tree | None:
     """None unless the ends are periodic."""
     return problem._domain.phase if isinstance(problem, General) else None
-
-
-def at_phase(problem: Problem, phase: Tree) -> Problem:
-    """A periodic problem with another phase, less any parameter that only its own phase used."""
-    assert isinstance(problem, Potential | SturmLiouville)
-    restore, (*formula, arguments), _ = problem.__reduce__()
-    others = [*formula, *map(arguments.get, ("p", "q", "w", "kinetic")), *arguments["interval"]]
-    known = arguments.get("parameters", {})
-    kept = {name: known[name] for name in names_used(others, known)}
-    changed = {"phase": plain_text(phase), "parameters": kept}
-    return cast(Problem, restore(*formula, arguments | changed))
 
 
 def parameter_names(problem: Problem) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from support import DATA
 import nonpoly
 from nonpoly import InputError, Potential, SturmLiouville
 from nonpoly._formulas.exact.tree import ONE, PI, ZERO, number
-from nonpoly._problem.statement import at_phase, statement_of
+from nonpoly._problem.statement import statement_of
 
 
 def ring(formula="cos(x)", interval=(0, "2*pi"), ends="periodic", **options):
@@ -47,12 +47,6 @@ def test_the_statement():
     assert (s.phase, s.left, s.right, s.ends_given) == (PI, None, None, (False, False))
     assert not s.is_plain
     assert statement_of(ring(ends=None)).phase is None
-
-
-def test_another_phase():
-    for problem in stored_problems():
-        moved = pickle.loads(pickle.dumps(at_phase(problem, PI)))
-        assert vars(statement_of(moved)) == vars(statement_of(problem)) | {"phase": PI}
 
 
 @pytest.mark.parametrize("seam", ["x", "x - 2"])

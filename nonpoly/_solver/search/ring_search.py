@@ -32,6 +32,7 @@ from nonpoly._solver.search.wells import Wells, stand_in_wells
 _MARGIN_BITS = 10
 _FIRST_BITS, _AT_ONCE_BITS = 52, 84
 _GAIN = 4  # the factor by which a span raises the accuracy, and so about its powers of z
+_LONGEST_RUN = 16  # the polynomial for pairs has twice the terms and bits of any other
 _MOST_SPANS, _MOST_KEPT = 40, 16
 _SHARES = fmpq(37, 64), fmpq(13, 64), fmpq(55, 64)  # at which a bracket is cut
 
@@ -189,7 +190,7 @@ class RingSearch(RingLevels):
     def _first_guide(self, n: int, bits: int) -> tuple[fmpq, _Guide]:
         """Band n lies between levels n - 1 and n of the cell with walls."""
         if not (kept := self._kept(n)):
-            run, bits = self.expected.run_from(n), max(bits, self.expected.bits)
+            run, bits = self.expected.run_from(n)[:_LONGEST_RUN], max(bits, self.expected.bits)
             first, last = self.walls.wells_for(max(n - 1, 0)), self.walls.wells_for(run[-1])
             low = first.energy - first.spacing * fmpq(3 * len(first.wells), 8)
             low = low if n else min(low, self.survey.floor - first.spacing / 16)
