@@ -17,6 +17,7 @@ import curves
 import flint
 import mpmath
 import peers
+import rings
 import series
 import spectra
 import states
@@ -234,6 +235,8 @@ if __name__ == "__main__":
     print(as_markdown(header, list(everyday_spectra())))
     print(as_markdown(["Case", "Time", "Ratio"], list(against_pyslise())))
     print(as_markdown(["Case", "Time", "Beside it"], list(longer_jobs())))
+    header = ["Ring", "Time", "Over Pyslise", "Over walls", "The same at 50 digits"]
+    print(as_markdown(header, list(rings.rows(side_by_side, shown))))
     header = ["digits", "factor", "g", "factor", "n", "factor at g = 1", "at g = 10⁶"]
     print(as_markdown(header, list(growth())))
     header = ["Points", "Time", "Memory", "Pyslise", "Its relative error"]
