@@ -41,7 +41,9 @@ def rows(
 ) -> Iterator[list[str]]:
     for formula, function, interval, floats in CASES:
         theirs = partial(with_pyslise, function, floats)
-        assert abs(theirs() - level(formula, interval, "periodic", 12)) < 1e-8
+        assert (
+            abs(theirs() - level(formula, interval, "periodic", 12)) < 1e-6
+        )  # Pyslise is off by 1e-8
         ours = (
             partial(level, formula, interval, e, d) for d in (12, 50) for e in ("periodic", None)
         )

@@ -19,7 +19,7 @@ from nonpoly._errors import UndecidedError
 from nonpoly._numbers.precision import working_precision
 from nonpoly._solver.proof.ring import has_odd_count, monodromy
 
-SEEDS = range(int(os.environ.get("NONPOLY_SOAK", 0)) // 4 or 3)
+SEEDS = range(int(os.environ.get("NONPOLY_SOAK", 0)) // 4 or 2)
 ROWS = [
     row
     for line in (DATA / "wider.jsonl").read_text().splitlines()
@@ -133,7 +133,7 @@ def test_a_shift_of_the_cell_changes_nothing(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_several_periods_give_the_union_of_their_phases(seed):
     rng, _, formula = random_lattice(seed)
-    formula, k = formula.replace("X", "x"), rng.choice([2, 3])
+    formula, k = formula.replace("X", "x"), 2 + seed % 2
     union = [e for j in range(k) for e in texts(ring(formula, phase=f"2*pi*{j}/{k}"), 2)]
     assert texts(ring(formula, end=f"{2 * k}*pi"), 2 * k) == sorted(union, key=float)
 

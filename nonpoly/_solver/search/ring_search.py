@@ -71,7 +71,7 @@ def _leg_matrix(span: Span, leg: Leg, terms: int) -> Matrix:
 class _Guide:
     """A span, with the trace as a polynomial. It is meant to tell levels `finest` apart."""
 
-    def __init__(self, span: RingSpan, finest: fmpq, bits: int) -> None:
+    def __init__(self, span: RingSpan, finest: fmpq, bits: int, factor: int) -> None:
         self.span, self.finest, self.energies = span, finest, span.span.course.energy
         [[station]] = span.span.course.islands
         self._precision, terms = size_of_product(span.span, bits)
@@ -80,7 +80,7 @@ class _Guide:
             back = _bent((h, f, g, e), span.seam, fmpq(1)) if span.seam else (h, f, g, e)
             self._period = _times(back, (a, b, c, d), terms)
         self._zeros: dict[tuple[fmpq, bool], list[fmpq]] = {}
-        self.has_pairs = False
+        self.factor, self.has_pairs = factor, False
         self.below: tuple[Interval, int | None] | None = None  # the count at `ends`[0]
 
     @property
@@ -181,7 +181,7 @@ class RingSearch(RingLevels):
         """With `factor` times the bits that a lone level needs, as a pair or a cluster does."""
         wells = self.walls.wells_for(n)
         bits = factor * (max(math.ceil(log2(wells.true_spacing / finest)), 8) + _MARGIN_BITS)
-        return _Guide(self._span(low, high, wells, bits), finest, bits)
+        return _Guide(self._span(low, high, wells, bits), finest, bits, factor)
 
     def _tolerance(self, energy: fmpq, spacing: fmpq, bits: int) -> fmpq:
         size = exponent_of(max(abs(energy), spacing / 16))
@@ -202,6 +202,15 @@ class RingSearch(RingLevels):
             kept = spacing, self._guide(low, high, run[-1], finest, 1)
             self._wide[:] = [*self._wide[: _MOST_KEPT * (self.phases > 1)], (run, *kept)]
         return kept
+
+    def _made_finer(self, guide: _Guide) -> _Guide | None:
+        """One that several levels share is replaced once, as their clusters need twice the bits."""
+        for k, (run, spacing, kept) in enumerate(self._wide):
+            if kept is guide and guide.factor == 1 and len(run) * self.phases > 1:
+                finer = self._guide(*guide.ends, run[-1], guide.finest, 2)
+                self._wide[k] = run, spacing, finer
+                return finer
+        return None
 
     def _kept(self, n: int) -> tuple[fmpq, _Guide] | None:
         return next(((spacing, guide) for run, spacing, guide in self._wide if n in run), None)
@@ -257,6 +266,9 @@ class RingSearch(RingLevels):
                 if not is_found:
                     for end in guide.ends:
                         self.test(proof, guide.span, end)
+                    if proof.interval and (finer := self._made_finer(guide)):
+                        guide = finer
+                        continue
                     self._bisect(proof, guide, width)
                 if not (found := proof.interval):
                     guide = self._beside(proof, guide, spacing)
