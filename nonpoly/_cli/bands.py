@@ -18,6 +18,7 @@ from nonpoly._numbers.enclosure import Enclosure, bound_texts
 from nonpoly._numbers.inputs import digit_count
 from nonpoly._output.console import progress, say
 from nonpoly._output.formats import FOR_PROGRAMS, Cell
+from nonpoly._output.thinning import MOST_DIGITS, Given, curves_in, movement
 from nonpoly._plot.api import save_bands
 from nonpoly._problem import Problem
 from nonpoly._problem.building import COEFFICIENTS, COUPLINGS, build_problem
@@ -44,6 +45,15 @@ def _rows(
             lower, upper = bound_texts(x)
             row |= {name: str(x), f"{name}_lower": lower, f"{name}_upper": upper}
         yield row
+
+
+def _movement(choice: Given, indices: list[int], digits: int, allow_long: bool) -> str:
+    def edges(stated: list[Given]) -> list[Enclosure]:
+        found = nonpoly.bands(build_problem(stated[0]), indices, digits, allow_long=allow_long)
+        return [edge for band in found for edge in band]
+
+    levels = [(indices[k // 2], edge) for k, edge in enumerate(edges([choice]))]
+    return movement([choice], levels, edges, "the edges of the first problem")
 
 
 @click.command(
@@ -103,6 +113,8 @@ def bands(n: str, out: Path | None, digits: int, form: str, allow_long: bool, **
             advance()
     if form == "text":
         say_assumptions(given, problems)
+        if curves_in(given):
+            say(_movement(choices[0], indices, min(digits, MOST_DIGITS), allow_long))
         if any(str(row["gap"]).startswith("[") for row in rows):
             say("a gap in brackets lies between those bounds: it is closed, or needs more --digits")
     header = [x for x in rows[0] if form in FOR_PROGRAMS or not x.endswith(("_lower", "_upper"))]

@@ -81,7 +81,7 @@ def say_assumptions(given: Mapping[str, Any], problems: Sequence[Problem]) -> No
         say(remark)
     if curves_in(given):
         if given["interval"] and not (
-            given["ends"] or given.get("periodic") or equation_of(problems[0])
+            given.get("ends") or given.get("periodic") or equation_of(problems[0])
         ):
             say("assumed ψ = 0 at each finite end of the interval; for others pass --ends")
         say(INTERPOLANT)

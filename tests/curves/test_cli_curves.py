@@ -102,6 +102,12 @@ def test_levels_say_how_far_they_move(points, command):
     assert f"move by {abs(float(level - other)):.2g} (n = 1)" in done.err
 
 
+def test_bands(points, command):
+    done = command("bands --curve u.dat --n 0 --digits 6")
+    assert str(eigenvalue(Potential(U, ends="periodic"), 0, 6)) in done.out
+    assert "the edges of the first problem move by" in done.err
+
+
 def test_named_curves(points, command):
     done = command("state --curve u.dat --curve D=u.dat --mean 'x*D(x)' --digits 9 --format csv")
     mean = eigenstate(Potential(U), 0, 9).expectation("x*U(x)", enclose=True)

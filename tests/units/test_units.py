@@ -14,9 +14,7 @@ import pytest
 from support import DATA, overlap, real
 
 import nonpoly
-from nonpoly import InputError, Potential, ReadingWarning, convert, count_below, eigenvalue
-from nonpoly._formulas.exact.tree import PI
-from nonpoly._problem.statement import at_phase
+from nonpoly import InputError, Potential, ReadingWarning, bands, convert, count_below, eigenvalue
 from nonpoly._units import names, read_units, sizes
 
 ROWS = [
@@ -252,7 +250,8 @@ def test_a_ring_keeps_its_mass_and_units_at_another_phase():
             parameters=given,
         )
 
-    assert at_phase(ring("k", k=1), PI) == ring("pi")
+    [(_, top)] = bands(ring("k", k=1), [0], 10)
+    assert str(top) == str(eigenvalue(ring("pi"), 0, 10))
 
 
 def test_pickles_and_reprs():
