@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from nonpoly._errors import InputError
-from nonpoly._formulas.curves.extent import check_within
+from nonpoly._formulas.curves.knots import has_curve
 from nonpoly._formulas.exact.tree import ONE, Tree, is_constant, multiply
 from nonpoly._formulas.syntax.reading import Value
 from nonpoly._problem.constants import Stated, argument_for, as_typed
@@ -27,6 +27,15 @@ def _viewed(stated: Statements, view: str) -> dict[str, Any]:
         name: getattr(x, view) if isinstance(x, Stated) else tuple(getattr(y, view) for y in x)
         for name, x in stated.items()
     }
+
+
+def _check_within(tree: Tree, domain: Domain, variable: str, subject: str) -> None:
+    from nonpoly._formulas.curves.extent import check_within  # a first level should not wait
+
+    try:
+        check_within(tree, domain.start, domain.end, variable)
+    except InputError as cause:
+        raise InputError(f"{subject} {cause}") from None
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -69,10 +78,8 @@ class General(Geometry):
         typed = {str(key): given for key, given in (parameters or {}).items()}
         variable = formulas.variable or ("x" if self.dim == 1 else "r")
         for subject, tree in zip(self._SUBJECTS, (kinetic, potential.bound, weight), strict=True):
-            try:
-                check_within(tree, domain.start, domain.end, variable)
-            except InputError as cause:
-                raise InputError(f"{subject} {cause}") from None
+            if has_curve(tree):
+                _check_within(tree, domain, variable, subject)
         shown = _viewed(stated, "shown")
         vars(self).update(
             interval=shown.get("interval"),
