@@ -45,4 +45,4 @@ def rows(
             "U = nonpoly.Curve(x, [38000*(1 - math.exp(-1.94*(r - 0.742)))**2 for r in x]); "
             f"nonpoly.eigenvalues(nonpoly.Potential(U, kinetic={KINETIC}), range({LEVELS}), 12)"
         )
-        yield [str(count), shown(times[0]), f"{memory:.0f} MB", shown(times[1]), f"{gap:.0e}"]
+        yield [str(count), shown(times[0]), f"{memory:.0f} MB", shown(times[1])]

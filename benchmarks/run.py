@@ -239,6 +239,6 @@ if __name__ == "__main__":
     print(as_markdown(header, list(rings.rows(side_by_side, shown))))
     header = ["digits", "factor", "g", "factor", "n", "factor at g = 1", "at g = 10⁶"]
     print(as_markdown(header, list(growth())))
-    header = ["Points", "Time", "Memory", "Pyslise", "Its relative error"]
+    header = ["Points", "Time", "Memory", "Pyslise"]
     print(as_markdown(header, list(curves.rows(side_by_side, in_fresh_process, shown))))
     print(as_markdown(["Call", "Time"], list(other_calls())))
