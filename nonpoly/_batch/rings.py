@@ -10,7 +10,7 @@ from nonpoly._batch.headings import read_heading
 from nonpoly._batch.prose import line_text, value_of
 from nonpoly._batch.settings import Conventions
 from nonpoly._batch.sheet import Sheet
-from nonpoly._errors import InputError, quoted
+from nonpoly._errors import InputError, quoted, warn_of_reading
 from nonpoly._problem.building import may_be_degrees
 from nonpoly._problem.constants import names_used
 from nonpoly._sheets.numbers import number_text, unmarked
@@ -84,9 +84,9 @@ def ring_roles(
     is_implied = is_open and has_cell and bool(kin or is_chosen)
     if not (is_ring or is_implied):
         if is_open and kin and not stated.isdisjoint(_INTERVAL):
-            raise InputError(
-                f"the column {quoted(header[kin[0]])} may give the phase of periodic ends; pass "
-                "--periodic if it does, or --column phase= to ignore it"
+            warn_of_reading(
+                f"the ends are walls, but the column {quoted(header[kin[0]])} may give the phase "
+                "of periodic ends; pass --periodic if it does, or --column phase= to ignore it"
             )
         return {x: k for x, k in roles.items() if x != "phase" or is_chosen}, False
     if kin and "phase" not in roles:

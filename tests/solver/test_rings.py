@@ -132,7 +132,7 @@ def test_a_shift_of_the_cell_changes_nothing(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_several_periods_give_the_union_of_their_phases(seed):
-    rng, _, formula = random_lattice(seed)
+    formula = random_lattice(seed)[2]
     formula, k = formula.replace("X", "x"), 2 + seed % 2
     union = [e for j in range(k) for e in texts(ring(formula, phase=f"2*pi*{j}/{k}"), 2)]
     assert texts(ring(formula, end=f"{2 * k}*pi"), 2 * k) == sorted(union, key=float)
