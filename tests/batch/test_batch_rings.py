@@ -3,7 +3,7 @@
 import pytest
 from batch_support import batch, command  # noqa: F401
 
-from nonpoly import InputError, ReadingWarning
+from nonpoly import InputError
 
 CELL = "--potential cos(x) --interval 0 2*pi --dry-run"
 
@@ -42,8 +42,7 @@ def test_another_unit_is_refused(batch, table):
 
 
 def test_a_phase_is_not_dropped_between_walls(batch):
-    with pytest.warns(ReadingWarning, match="pass --periodic"):
-        batch("phase,n\n1,0\n", CELL)
+    assert "pass --periodic" in batch("phase,n\n1,0\n", CELL).err
     assert "phase" not in batch("phase,n\n1,0\n", f"{CELL} --column phase=").out
 
 
