@@ -175,3 +175,18 @@ def test_rows_of_one_problem_share_a_span_even_past_the_last_level(searched):
         root = 10 + k % 2
         assert found[k] == (root**2 - (root - n - 0.5) ** 2 if n < root else None)
     assert len(searched) <= 4
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Potential("30.2501(1 - exp(-x))^2", dim=1),
+        Potential("-400(abs(x - 1) < 0.3)", interval=(0, 900)),
+    ],
+    ids=["a level at the brim", "a narrow well in a wide box"],
+)
+def test_deep_levels_do_not_follow_the_tail_of_a_shallow_one(problem, monkeypatch):
+    made, make = [], Family.__init__
+    monkeypatch.setattr(Family, "__init__", lambda *arguments: made.append(1) or make(*arguments))
+    assert len(eigenvalues(problem, range(6), 4)) == 6
+    assert len(made) < 100

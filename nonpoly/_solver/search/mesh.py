@@ -24,6 +24,7 @@ _FEW_WAVES = 2
 _PACE_STEPS = 600
 _CRAWLING = 0.01  # (phase across a step)², below which the formula and not ψ sets its length
 _PROBES = 8
+_SPAN_NATS = 100
 _NO_PROBE_TO_BITS, _UNPROBED_CELLS = 110, 64
 _FARTHEST_SPACINGS = 8  # from the reference, at which a step keeps its accuracy
 _MODEL_AT_ONCE_BITS = 320
@@ -70,7 +71,7 @@ class Lane:
         log_offset, sign = log2(offset), -1 if offset < 0 else 1
         guard = 2 * (bits + 20).bit_length() + max(len(cells), 8).bit_length() + 2
         steps: list[tuple[Step, int]] = []
-        fallen, last_lost, last_short, next_try = 0.0, 0.0, 0.0, 0
+        fallen, last_lost, last_short, nats, next_try = 0.0, 0.0, 0.0, 0.0, 0
         while len(steps) < _limits.TAYLOR_STEPS:
             if len(steps) == len(cells):
                 cells.append(self._paver.next_cell(cells, self._first_accuracy(fallen, last_lost)))
@@ -79,6 +80,10 @@ class Lane:
                 run = cells[len(steps) - _PACE_STEPS + 1 : len(steps)]
                 self._paver.check_pace(run, max(unit for _, unit in self._mesh.stations))
             cell = cells[len(steps)]
+            if self._mesh.spread and not through:
+                nats += math.sqrt(clamped_exp2(log2(self._mesh.spread) + cell.per_energy))
+                if nats > _SPAN_NATS + 2 * bits + 4 * self._mesh.wells.half_waves:
+                    raise StaleMeshError  # The lowest energies would pay for a tail they never see.
             shift = sign * clamped_exp2(log_offset + cell.per_energy)
             if not -cell.tolerance <= shift <= cell.headroom:
                 raise StaleMeshError

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import arb, arb_poly, fmpq, fmpz, fmpz_poly
 
-from nonpoly._errors import UndecidedError
+from nonpoly._errors import UndecidedError, require
 from nonpoly._numbers.precision import midpoint, working_precision
 from nonpoly._numbers.scales import exponent_of, floor_to, log2, shorten, to_float, two_to
 from nonpoly._solver.proof.rays import Leg, Slopes
@@ -24,6 +24,7 @@ Arrival = tuple[fmpz_poly, fmpz_poly]
 
 _FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no second look
 _MARGIN_BITS = 3
+_MOST_DEPTH_RATIO = 64  # below a threshold; the tails differ in length by its root
 _MOST_ITERATIONS = 400
 _BITS_PER_NAT = 1 / math.log(2)
 
@@ -64,6 +65,8 @@ def plan_of(landscape: Landscape, lowest: Wells, highest: Wells, bits: int, more
     if landscape.threshold is not None:
         above = min(above, (landscape.threshold - highest.energy) * fmpq(2 + more, 4))
     low, high = lowest.energy - below, highest.energy + above
+    if (top := landscape.threshold) is not None:
+        require(top - low < _MOST_DEPTH_RATIO * (top - high))
     grid = exponent_of(min(above, high - low)) - 4
     radius = -floor_to((low - high) / 2, grid)
     return Plan(lowest, highest, Energy(floor_to(high, grid) - radius, radius), bits)
