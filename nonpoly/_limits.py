@@ -33,6 +33,7 @@ WAVEFUNCTION_POINTS = 1_000_000
 TAIL_NATS = 7_000_000  # ψ is followed until it has fallen by this power of e
 ORIGIN_OCTAVES = 100_000  # towards a singular origin that has no series
 RESONANCE_BITS = 1 << 16  # beyond eight times the digits, to part wells in resonance
+PAIR_DIGITS = 60  # beyond those asked, to tell a level of a ring from its neighbour
 INTEGRAL_SPLITS = 20_000  # of the steps of one integral
 PLOT_LEVELS = 200
 PLOT_INDEX = 1_000

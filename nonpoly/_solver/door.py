@@ -19,9 +19,10 @@ from nonpoly._solver.proof.rays import (
     rescaled,
     travel,
 )
+from nonpoly._solver.proof.ring import Ring, bend_matrix, monodromy, precision_of
 from nonpoly._solver.proof.shots import Course, checked_course
 from nonpoly._solver.proof.step import Energy, Integer, cross
-from nonpoly._solver.search.route import Router
+from nonpoly._solver.search.route import RingRouter, Router
 from nonpoly._solver.search.switch_points import short_of_switches
 from nonpoly._solver.search.wells import Wells
 from nonpoly._solver.spectrum import Spectrum, spectrum_of
@@ -37,6 +38,7 @@ __all__ = [  # noqa: RUF022
     # The proven passage of a solution along checked steps. `_states/proof/` uses this and the last.
     "Course", "checked_course", "Energy", "Leg", "Ray", "Slopes", "WALL", "Integer",
     "cross", "hand_over", "leaving", "opening", "rescaled", "travel",
+    "Ring", "bend_matrix", "monodromy", "precision_of",
     # Heuristics, which propose the steps of a state.
-    "Router", "Wells", "short_of_switches",
+    "Router", "RingRouter", "Wells", "short_of_switches",
 ]  # fmt: skip

@@ -10,7 +10,7 @@ from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.tails.behaviour import Leading, tail_of
 from nonpoly._numbers.precision import Interval, endpoints
 from nonpoly._numbers.scales import shorten, two_to
-from nonpoly._solver.door import Boundary, FadingEnd, Infinity, LinearEquation, SingularOrigin
+from nonpoly._solver.door import Boundary, FadingEnd, Infinity, LinearEquation, Ring, SingularOrigin
 from nonpoly._states.proof.end_bounds import Decay, Tail
 from nonpoly._states.proof.weights import Weight, damped, leading_of, power_bounds
 
@@ -18,13 +18,13 @@ _ZERO, _ONE = fmpq(0), fmpq(1)
 _SHARES = fmpq(1, 4), fmpq(7, 8), 1 - two_to(-6), 1 - two_to(-12)  # of the true rate of decay
 
 
-def order_at_zero(equation: LinearEquation) -> Interval | None:
+def order_at_zero(equation: LinearEquation, ring: Ring | None = None) -> Interval | None:
     """s, where ψ ~ z^s; None if ψ falls faster than any power. It is 0 inside the interval."""
     end = equation.left
     if isinstance(end, SingularOrigin):
         return end.power(128) if end.law.tail.kind == "levels" else None
     ends = (end for end in (equation.left, equation.right) if isinstance(end, Boundary))
-    vanishes = any(end.outer == 0 and end.rate is None for end in ends)
+    vanishes = not ring and any(end.outer == 0 and end.rate is None for end in ends)
     return (_ONE, _ONE) if vanishes else (_ZERO, _ZERO)
 
 

@@ -21,8 +21,10 @@ from nonpoly._numbers.enclosure import Enclosure, interval_of
 from nonpoly._numbers.inputs import digit_count, integer, level_index
 from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.scales import exponent_of, two_to
-from nonpoly._problem import Problem, check_problem, input_bits
+from nonpoly._problem import General, Problem, check_problem, input_bits
+from nonpoly._problem.statement import statement_of
 from nonpoly._solver.door import spectrum_of
+from nonpoly._states.frame import factor_of
 from nonpoly._states.observables import check_comparable, observable_of, read_weight
 from nonpoly._states.state import State
 
@@ -49,7 +51,7 @@ class Eigenstate:
 
     Every number is proven to `digits` significant digits. It comes as an mpf, or with
     `enclose=True` as an `Enclosure`. ψ is positive next to the left end; but for an even potential
-    on the whole line, just right of 0.
+    on the whole line, just right of 0. On a ring the level must be simple, and the phase 0 or π.
     """
 
     __module__ = "nonpoly"
@@ -60,10 +62,13 @@ class Eigenstate:
         self._problem, self._n = check_problem(problem), level_index(n)
         self._digits, self._allow_long = digit_count(digits), allow_long
         self._bits = refine.first_bits(self._digits)
+        is_ring = isinstance(problem, General) and factor_of(statement_of(problem))
         self._spectrum = spectrum_of(problem, allow_long)
         self._energy = self._spectrum.level(self._n, self._digits)
         self._input_bits = input_bits(problem)
         self._nodes: dict[int, Enclosure] = {}
+        # A double level is refused here, and not at the first use.
+        self._node_count = self._state.frame.node_count if is_ring else self._n
 
     @property
     def problem(self) -> Problem:
@@ -166,19 +171,19 @@ class Eigenstate:
     @_limits.watched
     def node(self, k: int, *, enclose: bool = True) -> Any:
         """The zero of ψ that has k others to its left, as an `Enclosure`."""
-        if not self._n:
+        if not self._node_count:
             raise InputError("the state n=0 has no node")
-        k = integer(k, "the index of the node", 0, self._n - 1)
+        k = integer(k, "the index of the node", 0, self._node_count - 1)
         if k not in self._nodes:
             self._nodes[k] = self._enclosed(partial(self._state.node, k))
         return self._given(self._nodes[k], enclose)
 
     @property
     def nodes(self) -> list[Any]:
-        """The n zeros of ψ inside its interval, ascending, each an mpf."""
-        seconds = costs.points_seconds(_NODE_POINTS * self._n, self._bits)
+        """The n zeros of ψ inside its interval, or those in a period, ascending, each an mpf."""
+        seconds = costs.points_seconds(_NODE_POINTS * self._node_count, self._bits)
         _limits.check_duration(seconds, self._allow_long)
-        return [self.node(k, enclose=False) for k in range(self._n)]
+        return [self.node(k, enclose=False) for k in range(self._node_count)]
 
     def expectation(self, observable: object, *, enclose: bool = False) -> Any:
         """⟨ψ| f |ψ⟩, for any formula f that a potential may hold, as text or from sympy."""

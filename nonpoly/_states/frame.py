@@ -11,10 +11,12 @@ from nonpoly._formulas.exact.collecting import are_opposite
 from nonpoly._formulas.exact.pieces import tidied
 from nonpoly._formulas.exact.tree import (
     ZERO,
+    Call,
     Constant,
     Number,
     Tree,
     add,
+    multiply,
     negate,
     substitute,
     subtract,
@@ -27,6 +29,10 @@ from nonpoly._numbers.precision import Interval
 from nonpoly._numbers.reals import real
 from nonpoly._problem.statement import Statement
 from nonpoly._solver.door import Chart, LinearForm, Logarithm
+
+# A node may lie on the seam, which no ball can show. So signs are taken this share of a period off.
+_BESIDE_SEAM = fmpq(1, 10**20)
+SEAM_BITS = _BESIDE_SEAM.height_bits()
 
 
 class Place(NamedTuple):
@@ -75,6 +81,24 @@ def _compare(a: Tree, b: Tree, value: object) -> int:
     return sign
 
 
+def factor_of(statement: Statement) -> int:
+    """ψ(end)/ψ(start) on a ring, where it is ±1; and 0 for any other problem."""
+    if not (phase := statement.phase):
+        return 0
+    sine = constant_sign(Call("sin", phase))
+    if sine == 0 and (factor := constant_sign(Call("cos", phase))):
+        return factor
+    if sine:
+        raise InputError(
+            f"the states at phase {plain_text(phase)} are complex; only those at a multiple of π "
+            'are computed, such as phase=0 or phase="pi"'
+        )
+    raise PrecisionError(
+        f"cannot decide whether the phase {plain_text(phase)} is a multiple of π, as a state "
+        "needs; simplify it"
+    )
+
+
 class Frame:
     """Where level n of a problem lives. An even problem is solved on x ≥ 0 only."""
 
@@ -87,6 +111,9 @@ class Frame:
         self.is_halved = len(form.equations) == 2
         self.index, self.parity = divmod(n, len(form.equations))
         self.equation = form.equations[self.parity]
+        self.factor, self.node_count = factor_of(statement), n
+        if self.factor:  # the number is odd if a period turns the sign, and even if not
+            self.node_count += (n + (self.factor < 0)) % 2
         # The wave is positive next to its own left end, and changes sign at each node.
         is_turned = self.is_mirrored or (self.is_halved and statement.end is not None)
         self._sign = (-1) ** (self.index + self.parity) if is_turned else 1
@@ -101,6 +128,19 @@ class Frame:
         """ψ(x) over the normalised wave at z = flip·x."""
         return self._sign * (flip if self.parity else 1)
 
+    @property
+    def period(self) -> Tree:
+        assert self.statement.start
+        assert self.statement.end
+        return subtract(self.statement.end, self.statement.start)
+
+    def seam_cuts(self, bits: int) -> list[Interval]:
+        """Bounds on z, just after the start of a ring and just before its end."""
+        start, shares = self.statement.start or ZERO, (_BESIDE_SEAM, 1 - _BESIDE_SEAM)
+        points = (add(start, multiply(Number(share), self.period)) for share in shares)
+        places = (self._in_charts(Place(x, 1, None), plain_text(x)) for x in points)
+        return [place.bounds(bits + SEAM_BITS) for place in places]
+
     def place(self, value: object) -> Place:
         x, start, end = _point(value), self.statement.start, self.statement.end
         past_start = 1 if start is None else _compare(x, start, value)
@@ -111,7 +151,11 @@ class Frame:
             first, last = (
                 plain_text(e) if e else far for e, far in ((start, "-inf"), (end, "inf"))
             )
-            raise InputError(f"r must lie in the interval [{first}, {last}]; got {quoted(value)}")
+            rule = f"; a period further on, ψ is {'the same' if self.factor > 0 else '-ψ'}"
+            raise InputError(
+                f"r must lie in the interval [{first}, {last}]; got {quoted(value)}"
+                + rule * abs(self.factor)
+            )
         side = _compare(x, ZERO, value) if self.is_halved else 1
         flip, at_end = self.flip(side or 1), None
         if not side:
@@ -133,6 +177,10 @@ class Frame:
             z = charts[-1].end if place.end else charts[0].start
             is_even_centre = self.is_halved and not place.end and not self.parity
             is_kinked = is_even_centre and self._has_delta(ZERO)
+            if self.factor:
+                (p, a), (q, b) = ((charts[-k].part.p, charts[-k].part[k] or ZERO) for k in (0, 1))
+                jump = constant_sign(subtract(substitute(p, a), substitute(q, b)))
+                is_kinked = jump != 0 or self._has_delta(a)
             return Place(Number(z or fmpq(0)), place.flip, place.end, last * place.end, is_kinked)
         for k, (chart, after) in enumerate(pairwise(charts)):
             cut, z = chart.part.end, chart.end

@@ -3,11 +3,12 @@
 from flint import fmpq
 
 from nonpoly._formulas.exact.tree import Number
-from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._formulas.ranges.constants import constant_bounds, scale_bits
 from nonpoly._formulas.syntax.reading import read_constant
 from nonpoly._numbers.decimals import decimal_exponent, exact_text, ten_to
 from nonpoly._numbers.refine import enclose
 from nonpoly._problem import Problem
+from nonpoly._problem.statement import statement_of
 from nonpoly._states.eigenstate import Eigenstate
 from nonpoly._states.sketch import span_of
 
@@ -34,7 +35,15 @@ def even_grid(start: str, end: str, count: int, digits: int) -> list[tuple[str, 
 
 def covering_grid(problem: Problem, n: int, allow_long: bool) -> list[tuple[str, str]]:
     """Round points on which level n can be seen. An end at which ψ′ may be infinite is left out."""
-    low, high = span_of(Eigenstate(problem, n, 3, allow_long))
+    statement = statement_of(problem)
+    if statement.phase and statement.start and statement.end:
+        bits = scale_bits(statement.start, statement.end)
+        low, high = (
+            constant_bounds(x, bits, relative=True)[k]
+            for x, k in ((statement.start, 1), (statement.end, 0))
+        )
+    else:
+        low, high = span_of(Eigenstate(problem, n, 3, allow_long))
     least = (high - low) / (_POINTS + 3 * n)
     unit = ten_to(decimal_exponent(least))
     step = next(k * unit for k in (1, 2, 5, 10) if k * unit >= least)

@@ -109,8 +109,10 @@ class Integral:
         if cell.b is not None:
             if weight not in self._powers:
                 equations = [shooting.equation for shooting in self._shootings]
-                orders = [order_at_zero(equation) for equation in equations]
+                rings = [shooting.ring for shooting in self._shootings]
+                orders = list(map(order_at_zero, equations, rings))
                 is_end = all(0 in (each.left.outer, each.right.outer) for each in equations)
+                is_end &= not any(rings)
                 q = power_at_zero(weight, orders, self._subject, f"at {name} = 0", is_end)
                 self._powers[weight] = q
             return cell.bound_from_zero(cell.b, self._powers[weight])

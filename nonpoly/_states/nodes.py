@@ -1,13 +1,13 @@
 """A node by Newton's method, which only proposes: the signs on both sides are the proof."""
 
-from flint import arb, fmpq
+from flint import arb
 
 from nonpoly._numbers.precision import Interval, midpoint
 from nonpoly._numbers.scales import exponent_of, floor_to, two_to
-from nonpoly._states.proof.wave import Wave
+from nonpoly._states.proof.wave import Bracket, Wave
 
 
-def node_bounds(wave: Wave, bracket: tuple[fmpq, fmpq, int], bits: int) -> Interval:
+def node_bounds(wave: Wave, bracket: Bracket, bits: int) -> Interval:
     """A proven interval round the bracket's node, as narrow as the wave allows."""
     low, high, sign = bracket
     grid = exponent_of(high - low) - bits

@@ -1,22 +1,28 @@
 """One level of one equation at rising precisions, with walls that move out when asked."""
 
+from functools import cached_property, partial
+
 from flint import arb, fmpq
 
 from nonpoly import _limits
 from nonpoly._costs import states as costs
-from nonpoly._errors import PrecisionError, UndecidedError
+from nonpoly._errors import InputError, PrecisionError, UndecidedError
 from nonpoly._formulas.ranges.constants import constant_bounds
+from nonpoly._numbers.precision import bits_for
 from nonpoly._numbers.scales import exponent_of, floor_to
 from nonpoly._solver.door import (
     Course,
     Energy,
     LinearForm,
+    RingRouter,
     Router,
     Spectrum,
     Wells,
     checked_course,
 )
-from nonpoly._states.proof.wave import Wave, half_of
+from nonpoly._states.frame import SEAM_BITS, Frame
+from nonpoly._states.proof.seam import first_rays, sign_on
+from nonpoly._states.proof.wave import Bracket, Wave, half_of
 
 GUARD_BITS = 48  # for the growth bounds of a step, and the sum of the errors of all steps
 _STEEP_BITS = 32  # more of the level, where that is cheap: a steep step magnifies its doubt twice
@@ -42,19 +48,24 @@ class Shooting:
         self.bits, self.precision = bits, precision_for(bits)
         self.equation, self._allow_long = level.equation, level.allow_long
         steep = _STEEP_BITS * level.router.landscape.is_exact
-        self.energy, wells = level.energy(bits + GUARD_BITS + steep)
-        self.route = level.router.route(wells, self.energy, bits + GUARD_BITS)
+        self._carried, self.ring = bits + GUARD_BITS + level.spare_bits, level.ring
+        self.energy, wells = level.energy(self._carried + steep)
+        self.route = level.router.route(wells, self.energy, self._carried)
         low, high = self.route.first_reaches()
         self.reaches = [min(low, span[0]), max(high, span[1])] if span else [low, high]
         self._check_cost(self.reaches, what)
         course = self._course(self.reaches)
         self._place = self.route.meeting_place(course)
-        left = half_of(self.equation, course, self._place, True, None, self.precision)
-        right = half_of(self.equation, course, self._place, False, left.side.last, self.precision)
-        self.wave = Wave(left, right)
+        rays = first_rays(self.ring, course, level.frame.factor) if self.ring else (None, None)
+        half = partial(half_of, self.equation, course, self._place)
+        left = half(True, None, self.precision, rays[0])
+        self.wave = Wave(left, half(False, left.side.last, self.precision, rays[1]))
+        if self.ring and sign_on(self.wave, level.frame.seam_cuts(self.precision)[0]) < 0:
+            for piece in self.wave.pieces:  # A ring has no tails, and no walls to move.
+                piece.scale = -piece.scale
         # Moving a wall keeps the scale, and so these.
         self.norm = arb.nan()
-        self.brackets: list[tuple[fmpq, fmpq, int]] | None = None
+        self.brackets: list[Bracket] | None = None
 
     def _course(self, reaches: list[fmpq]) -> Course:
         return checked_course(self.equation, self.energy, [self.route.island(reaches)])
@@ -63,7 +74,7 @@ class Shooting:
         nats = sum(self.route.fall_to(not side, z, what) for side, z in enumerate(reaches))
         nats += 2 * self.route.barrier_nats()
         octaves = self.route.octaves_to(True, reaches[0])
-        seconds = costs.state_seconds(self.route.shape, self.bits + GUARD_BITS, nats, octaves)
+        seconds = costs.state_seconds(self.route.shape, self._carried, nats, octaves)
         _limits.check_duration(seconds, self._allow_long)
 
     def covers(self, z: fmpq) -> bool:
@@ -95,6 +106,7 @@ class Level:
         self,
         spectrum: Spectrum,
         form: LinearForm,
+        frame: Frame,
         n: int,
         allow_long: bool,
         is_own: bool,
@@ -104,11 +116,41 @@ class Level:
         equation = form.equations[n % len(form.equations)]
         self._known: dict[int, tuple[fmpq, fmpq]] = {}
         self.equation, self.allow_long = equation, allow_long
+        self.ring, self.frame, self._pair_bits = form.ring, frame, 0
         # The level's own survey is exact for an even rational potential.
         sectors = spectrum.reduction(0).sectors
         steps = sectors[n % len(sectors)].steps
         is_alike = type(steps.equation.left) is type(equation.left) or steps.equation.is_squared
-        self.router = Router(equation, form.bits, steps.survey if is_own and is_alike else None)
+        self.router = (
+            RingRouter(equation, form.bits, n, allow_long)
+            if form.ring
+            else Router(equation, form.bits, steps.survey if is_own and is_alike else None)
+        )
+
+    def check_simple(self, first_bits: int) -> None:
+        """On a ring. Only the level with as many nodes can be the same; this just spares time."""
+        n, most = self._n, first_bits + bits_for(_limits.PAIR_DIGITS)
+        if (other := 2 * self.frame.node_count - 1 - n) < 0:
+            return
+        for bits in (first_bits, most):
+            below, above = (self._spectrum.bounds(k, bits) for k in sorted((n, other)))
+            if (gap := above[0] - below[1]) > 0:
+                width = max(high - low for low, high in (below, above))
+                self._pair_bits = max(bits + exponent_of(width / gap), 0)
+                return
+        raise InputError(
+            f"level n={n} is double, or too near n={other} to have a state of its own: they agree "
+            f"to {_limits.PAIR_DIGITS} digits more than were asked; if they differ, ask for more"
+        )
+
+    @cached_property
+    def spare_bits(self) -> int:
+        """What a ring's state loses to a close pair, to its barriers, and to a node on the seam."""
+        if not self.ring:
+            return 0
+        energy, wells = self.energy(_BALL_BITS)
+        lost = self.router.route(wells, energy, _BALL_BITS).lost_bits()
+        return self._pair_bits + lost + SEAM_BITS - GUARD_BITS // 2
 
     def _bounds(self, bits: int) -> tuple[fmpq, fmpq]:
         if bits not in self._known:

@@ -25,7 +25,8 @@ from nonpoly._states.integrals import Integral
 from nonpoly._states.nodes import node_bounds
 from nonpoly._states.observables import Observable
 from nonpoly._states.proof.partition import Region
-from nonpoly._states.proof.wave import Wave
+from nonpoly._states.proof.seam import at_seam, ring_brackets
+from nonpoly._states.proof.wave import Bracket, Wave
 from nonpoly._states.shooting import Level, Shooting, precision_for, rung_for
 from nonpoly._states.unfolding import SingularEnd, Unfolding
 
@@ -57,12 +58,12 @@ class State:
     ) -> None:
         """With a `pair`, its own frame and another, it is in charts that suit both."""
         self._problem, statement = problem, statement_of(problem)
-        if statement.phase:
-            raise InputError("the states of a ring are not computed")
         self._again = partial(State, problem, spectrum, n, first_bits, allow_long)
         form = charted_form(statement, [pair[1].statement]) if pair else linear_form(statement)
         self.frame, self._first_bits = Frame(statement, form, n, pair and pair[0]), first_bits
-        self.level = Level(spectrum, form, n, allow_long, not pair)
+        self.level = Level(spectrum, form, self.frame, n, allow_long, not pair)
+        if form.ring:
+            self.level.check_simple(first_bits)
         self.unfoldings = [Unfolding(chart) for chart in form.charts]
         self._shootings: dict[int, Shooting | None] = {}
         self._singular_ends: dict[tuple[int, int], SingularEnd] = {}
@@ -72,6 +73,11 @@ class State:
         """The same state, in the charts that `other.beside(self)` has."""
         if self.frame.shares_charts(other.frame):
             return self
+        ends = self.frame.equation.left, self.frame.equation.right
+        if other.frame.factor and not all(isinstance(end, Boundary) for end in ends):
+            raise InputError(
+                "a state of a ring has no overlap here with one that has a singular end"
+            )
         if not self._last_beside or self._last_beside[0] != other.frame.statement:
             self._last_beside = other.frame.statement, self._again((self.frame, other.frame))
         return self._last_beside[1]
@@ -134,7 +140,7 @@ class State:
                 "ψ′ has two values at a delta, and where p or the kinetic jumps; "
                 "ask for a point just beside it"
             )
-        if place.end is None:
+        if place.end is None or self.frame.factor:
             return False
         if singular := self._singular_end(place):
             return singular.is_zero(derivative)
@@ -251,15 +257,30 @@ class State:
         elif frame.is_mirrored:
             flip, k = -1, frame.index - 1 - k
         with self.shooting(bits) as shooting:
-            if shooting.brackets is None:
-                shooting.brackets = shooting.wave.brackets(frame.index)
+            wave, precision = shooting.wave, shooting.precision
+            if shooting.brackets is None and frame.factor:
+                cuts = frame.seam_cuts(precision)
+                shooting.brackets = ring_brackets(wave, cuts, frame.factor, frame.node_count)
+            elif shooting.brackets is None:
+                shooting.brackets = wave.brackets(frame.index)
             a, b, _ = bracket = shooting.brackets[k]
-            low, high = node_bounds(shooting.wave, bracket, shooting.precision - 16)
+            if a > b:
+                return self._node_at_seam(wave, bracket, precision)
+            low, high = node_bounds(wave, bracket, precision - 16)
             low, high = self.x_at(low)[0], self.x_at(high)[1]
             if low <= 0 <= high:
                 low, high = sorted((flip * low, flip * high))
                 return Sized(low, high, self.x_at(b)[0] - self.x_at(a)[1], _ZERO_BITS)
         return (low, high) if flip > 0 else (-high, -low)
+
+    def _node_at_seam(self, wave: Wave, bracket: Bracket, bits: int) -> Interval | Sized:
+        """Beside the start of a ring, so what lies at its end is moved back by a period."""
+        a, b, _ = narrower = at_seam(wave, bracket, self.frame.factor)
+        a, b = node_bounds(wave, narrower, bits - 16) if a < b else (a, b)
+        least, most = constant_bounds(self.frame.period, bits, relative=True)
+        low = self.x_at(a)[0] - most * (a >= bracket[0])
+        high = self.x_at(b)[1] - least * (b >= bracket[0])
+        return Sized(low, high, least, _ZERO_BITS) if low <= 0 <= high else (low, high)
 
     def integral(
         self, other: "State", observable: Observable, subject: str, bits: int

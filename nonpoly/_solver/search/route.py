@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 from flint import arb, fmpq
@@ -15,6 +16,7 @@ from nonpoly._solver.proof.fading_ends import FadingEnd
 from nonpoly._solver.proof.rays import Leg
 from nonpoly._solver.proof.shots import Course, Meeting, Station
 from nonpoly._solver.proof.step import Energy
+from nonpoly._solver.search.by_steps import BySteps
 from nonpoly._solver.search.landscape import Landscape, landscape_of
 from nonpoly._solver.search.mesh import Lane, Mesh, StaleMeshError
 from nonpoly._solver.search.shape import shape_of
@@ -98,16 +100,24 @@ class Route:
             self._lay(self._energy.value)
             return self.island(reaches)
 
+    def _barriers(self) -> list[Interval]:
+        return [(before.end, after.start) for before, after in pairwise(self._wells.wells)]
+
+    def _nats(self, start: fmpq, end: fmpq) -> arb:
+        stride = (end - start) / _BARRIER_SAMPLES
+        with working_precision(self._landscape.bits):
+            points = (start + stride * (k + fmpq(1, 2)) for k in range(_BARRIER_SAMPLES))
+            depths = (self._landscape.depth(x, self._energy.value).mid() for x in points)
+            return sum((depth.sqrt() * stride for depth in depths if depth > 0), arb(0))
+
+    def lost_bits(self) -> int:
+        """Those that the level must have to spare, as far as can be foreseen."""
+        return 0
+
     def barrier_nats(self) -> float:
         """About how far ψ falls across the barriers between the wells. Refuses too far a fall."""
-        nats = arb(0)
         with working_precision(self._landscape.bits):
-            for before, after in pairwise(self._wells.wells):
-                stride = (after.start - before.end) / _BARRIER_SAMPLES
-                for k in range(_BARRIER_SAMPLES):
-                    x = before.end + stride * (k + fmpq(1, 2))
-                    depth = self._landscape.depth(x, self._energy.value).mid()
-                    nats += depth.sqrt() * stride if depth > 0 else 0
+            nats = sum((self._nats(*barrier) for barrier in self._barriers()), arb(0))
             if 2 * nats > _limits.TAIL_NATS:  # each side crosses them
                 raise PrecisionError(
                     "a barrier between two wells is too thick for a state: "
@@ -189,6 +199,32 @@ class Route:
         return min(far, z) if leftward else max(far, z)
 
 
+class RingRoute(Route):
+    """From both ends of the period to one well, through all that lies between."""
+
+    def __init__(self, landscape: Landscape, wells: Wells, energy: Energy, bits: int) -> None:
+        well = min(wells.wells, key=lambda well: well.unit)
+        super().__init__(landscape, replace(wells, wells=[well]), energy, bits)
+        start, end = landscape.equation.left.outer, landscape.equation.right.outer
+        assert start is not None
+        assert end is not None
+        self.hull = start, end
+
+    def first_reaches(self) -> list[fmpq]:
+        return list(self.hull)
+
+    def _leg(self, place: int, leftward: bool, reaches: list[fmpq]) -> Leg:
+        return self._lanes[not leftward].leg(self._energy, self._bits, through=True) or ()
+
+    def _barriers(self) -> list[Interval]:
+        return list(pairwise((self.hull[0], self._wells.wells[0].centre, self.hull[1])))
+
+    def lost_bits(self) -> int:
+        """With one well in a period, the leg that holds more of the barrier starts downhill."""
+        left, right = (self._nats(*barrier) for barrier in self._barriers())
+        return int(min(float(abs(left - right)), _limits.TAIL_NATS) * 1.5)
+
+
 class Router:
     """Routes for one level. `survey` is the level's own, which has seen its wells."""
 
@@ -216,3 +252,15 @@ class Router:
 
     def route(self, wells: Wells, energy: Energy, bits: int) -> Route:
         return Route(self.landscape, wells, energy, bits)
+
+
+class RingRouter(Router):
+    """The wells are those of level n between walls, since a ring's own may have no depth."""
+
+    def __init__(self, equation: Equation, scale_bits: int, n: int, allow_long: bool) -> None:
+        walls = BySteps(equation, scale_bits, allow_long)
+        super().__init__(equation, scale_bits, walls.survey)
+        self._wells = walls.wells_for(n)
+
+    def route(self, wells: Wells, energy: Energy, bits: int) -> Route:
+        return RingRoute(self.landscape, wells, energy, bits)

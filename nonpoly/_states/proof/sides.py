@@ -159,8 +159,10 @@ class Side(NamedTuple):
     last: Jet
 
 
-def _first_ray(leg: Leg, slopes: Slopes | None, energy: Energy) -> tuple[int, Ray]:
+def _first_ray(leg: Leg, slopes: Slopes | Ray | None, energy: Energy) -> tuple[int, Ray]:
     """The first step at which the cone from the start has closed to one ray, and that ray."""
+    if isinstance(slopes, Ray):
+        return 0, slopes
     step, bits = leg[0]
     cone = opening(slopes, step.length, bits) if slopes else [Ray(1 << bits, 0, 0, 0)]
     index = 0
@@ -173,7 +175,12 @@ def _first_ray(leg: Leg, slopes: Slopes | None, energy: Energy) -> tuple[int, Ra
 
 
 def side_of(
-    leg: Leg, slopes: Slopes | None, power: arb, energy: Energy, unit: fmpq, anchor: Jet | None
+    leg: Leg,
+    slopes: Slopes | Ray | None,
+    power: arb,
+    energy: Energy,
+    unit: fmpq,
+    anchor: Jet | None,
 ) -> Side:
     """The solution along a checked leg, for the true energy, which `energy` must allow.
 

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from flint import arb, fmpq
 
 from nonpoly._errors import UndecidedError, require
-from nonpoly._solver.door import Course, LinearEquation, SingularOrigin
+from nonpoly._solver.door import Course, LinearEquation, Ray, SingularOrigin
 from nonpoly._states.proof.end_bounds import Tail
 from nonpoly._states.proof.sides import NO_POWER, Jet, Piece, Side, side_of
+
+Bracket = tuple[fmpq, fmpq, int]  # round one node, with the sign at its start
 
 
 class Half(NamedTuple):
@@ -26,10 +28,12 @@ def half_of(
     is_left: bool,
     anchor: Jet | None,
     bits: int,
+    ray: Ray | None = None,
 ) -> Half:
     """From one end of a checked course with one island, to its station number `place`.
 
-    The course's energy must allow an eigenvalue of the equation.
+    The course's energy must allow an eigenvalue of the equation; or of a ring, whose state
+    starts along `ray`.
     """
     [island], [starts] = course.islands, course.starts
     stations = island[: place + 1] if is_left else island[place:][::-1]
@@ -40,15 +44,17 @@ def half_of(
             low, high = end.power(bits)
             power = arb(low).union(arb(high))
         require(leg[0][0].a > 0 or power > 0)
-    side = side_of(leg, starts[not is_left], power, course.energy, island[place].unit, anchor)
+    start = ray or starts[not is_left]
+    side = side_of(leg, start, power, course.energy, island[place].unit, anchor)
     wall = side.pieces[0].start
     if wall == end.outer:
         return Half(side, None)
+    require(ray is None)
     return Half(side, Tail(equation, is_left, wall, side.first, course.energy))
 
 
 class Wave:
-    """An eigenfunction, up to a constant factor. It is positive next to the left end."""
+    """An eigenfunction, up to a constant factor. Between walls it starts out positive."""
 
     def __init__(self, left: Half, right: Half) -> None:
         require(left.side.pieces[-1].end == right.side.pieces[-1].end)
@@ -104,18 +110,18 @@ class Wave:
         value = self.at(z, z)
         return (value > 0) - (value < 0)
 
-    def brackets(self, count: int) -> list[tuple[fmpq, fmpq, int]]:
+    def brackets(self, count: int, points: list[fmpq] | None = None) -> list[Bracket]:
         """For a state with `count` nodes, an interval round each, and the sign at its start.
 
         So many changes of sign leave no node over, so each interval holds exactly one.
         """
-        points = self.edges[self.pieces[0].is_singular :]
+        points = points or self.edges[self.pieces[0].is_singular :]
         signs = [(z, sign) for z in points if (sign := self.sign_at(z))]
         found = [(a, b, s) for (a, s), (b, other) in pairwise(signs) if s != other]
         require(len(found) == count)
         return found
 
-    def narrowed(self, bracket: tuple[fmpq, fmpq, int], low: fmpq, high: fmpq) -> bool:
+    def narrowed(self, bracket: Bracket, low: fmpq, high: fmpq) -> bool:
         """True proves that the bracket's node lies between low and high."""
         a, b, sign = bracket
         return a <= low < high <= b and (self.sign_at(low), self.sign_at(high)) == (sign, -sign)
