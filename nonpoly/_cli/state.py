@@ -133,7 +133,7 @@ def state(
                 psi = nonpoly.eigenstate(problem, index, digits, allow_long=allow_long)
                 found: Iterator[Row]
                 if nodes:
-                    found = ({key: k, **_cells(name, psi.node(k))} for k in range(index))
+                    found = ({key: k, **_cells(name, psi.node(k))} for k in range(psi._node_count))
                 elif mean:
                     means = ((f, psi.expectation(f, enclose=True)) for f in mean)
                     found = ({key: f, **_cells(name, value)} for f, value in means)

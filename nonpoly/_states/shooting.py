@@ -28,6 +28,7 @@ GUARD_BITS = 48  # for the growth bounds of a step, and the sum of the errors of
 _STEEP_BITS = 32  # more of the level, where that is cheap: a steep step magnifies its doubt twice
 _BALL_BITS = 48
 _MARGIN = 1.3
+_BITS_PER_NAT = 1.6  # with a tenth to spare
 
 
 def level_bits(bits: int) -> int:
@@ -149,7 +150,7 @@ class Level:
         if not self.ring:
             return 0
         energy, wells = self.energy(_BALL_BITS)
-        lost = self.router.route(wells, energy, _BALL_BITS).lost_bits()
+        lost = int(self.router.route(wells, energy, _BALL_BITS).barrier_nats() * _BITS_PER_NAT)
         return self._pair_bits + lost + SEAM_BITS - GUARD_BITS // 2
 
     def _bounds(self, bits: int) -> tuple[fmpq, fmpq]:

@@ -103,21 +103,16 @@ class Route:
     def _barriers(self) -> list[Interval]:
         return [(before.end, after.start) for before, after in pairwise(self._wells.wells)]
 
-    def _nats(self, start: fmpq, end: fmpq) -> arb:
-        stride = (end - start) / _BARRIER_SAMPLES
-        with working_precision(self._landscape.bits):
-            points = (start + stride * (k + fmpq(1, 2)) for k in range(_BARRIER_SAMPLES))
-            depths = (self._landscape.depth(x, self._energy.value).mid() for x in points)
-            return sum((depth.sqrt() * stride for depth in depths if depth > 0), arb(0))
-
-    def lost_bits(self) -> int:
-        """Those that the level must have to spare, as far as can be foreseen."""
-        return 0
-
     def barrier_nats(self) -> float:
         """About how far ψ falls across the barriers between the wells. Refuses too far a fall."""
+        nats = arb(0)
         with working_precision(self._landscape.bits):
-            nats = sum((self._nats(*barrier) for barrier in self._barriers()), arb(0))
+            for start, end in self._barriers():
+                stride = (end - start) / _BARRIER_SAMPLES
+                for k in range(_BARRIER_SAMPLES):
+                    x = start + stride * (k + fmpq(1, 2))
+                    depth = self._landscape.depth(x, self._energy.value).mid()
+                    nats += depth.sqrt() * stride if depth > 0 else 0
             if 2 * nats > _limits.TAIL_NATS:  # each side crosses them
                 raise PrecisionError(
                     "a barrier between two wells is too thick for a state: "
@@ -218,11 +213,6 @@ class RingRoute(Route):
 
     def _barriers(self) -> list[Interval]:
         return list(pairwise((self.hull[0], self._wells.wells[0].centre, self.hull[1])))
-
-    def lost_bits(self) -> int:
-        """With one well in a period, the leg that holds more of the barrier starts downhill."""
-        left, right = (self._nats(*barrier) for barrier in self._barriers())
-        return int(min(float(abs(left - right)), _limits.TAIL_NATS) * 1.5)
 
 
 class Router:

@@ -10,12 +10,12 @@ from nonpoly._states.proof.wave import Bracket, Wave
 
 def _ray(value: arb, slope: arb, leg: Leg) -> Ray:
     """Of a multiple of the solution that enters the leg so. It proves that one is not 0."""
-    (step, bits), one = leg[0], 1 << leg[0][1]
-    slope *= step.length
+    step, bits = leg[0]
+    one, slope = 1 << bits, slope * step.length
     is_flat = abs(value.mid()) >= abs(slope.mid())
     ratio = slope / value if is_flat else value / slope
     require(abs(ratio) < 2)
-    low, high = (end * (1 << bits) for end in endpoints(ratio))
+    low, high = (end * one for end in endpoints(ratio))
     other = max(min(int(((low + high) / 2).floor()), one - 1), 1 - one)
     doubt = int(max(high - other, other - low).ceil())
     return Ray(one, other, doubt, 0) if is_flat else Ray(other, one, doubt, int(other < 0))
@@ -25,7 +25,8 @@ def first_rays(ring: Ring, course: Course, factor: int) -> list[Ray]:
     """For both legs. The course must allow a level whose state a period multiplies by `factor`."""
     [[station]], unit = course.islands, fmpq(1)
     with working_precision(bits := precision_of(course)):
-        a, b, c, d = monodromy(course, ring.seam and ring.seam.bend(unit, bits)).entries()
+        bend = ring.seam.bend(unit, bits) if ring.seam else None
+        a, b, c, d = monodromy(course, bend).entries()
         rows = (b, factor - a), (factor - d, c)
         value, slope = max(rows, key=lambda v: (abs(v[0]) + abs(v[1]) * station.unit).mid())
         back = arb_mat([[value], [-slope]])
