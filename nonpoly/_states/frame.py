@@ -10,6 +10,7 @@ from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._formulas.exact.collecting import are_opposite
 from nonpoly._formulas.exact.pieces import tidied
 from nonpoly._formulas.exact.tree import (
+    ONE,
     ZERO,
     Call,
     Constant,
@@ -31,8 +32,8 @@ from nonpoly._problem.statement import Statement
 from nonpoly._solver.door import Chart, LinearForm, Logarithm
 
 # A node may lie on the seam, which no ball can show. So signs are taken this share of a period off.
-_BESIDE_SEAM = fmpq(1, 10**20)
-SEAM_BITS = _BESIDE_SEAM.height_bits()
+_BESIDE_SEAM = Call("exp", Number(fmpq(-46)))
+SEAM_BITS = 67
 
 
 class Place(NamedTuple):
@@ -136,8 +137,8 @@ class Frame:
 
     def seam_cuts(self, bits: int) -> list[Interval]:
         """Bounds on z, just after the start of a ring and just before its end."""
-        start, shares = self.statement.start or ZERO, (_BESIDE_SEAM, 1 - _BESIDE_SEAM)
-        points = (add(start, multiply(Number(share), self.period)) for share in shares)
+        start, shares = self.statement.start or ZERO, (_BESIDE_SEAM, subtract(ONE, _BESIDE_SEAM))
+        points = (add(start, multiply(share, self.period)) for share in shares)
         places = (self._in_charts(Place(x, 1, None), plain_text(x)) for x in points)
         return [place.bounds(bits + SEAM_BITS) for place in places]
 

@@ -6,7 +6,7 @@ from flint import arb, fmpq
 
 from nonpoly import _limits
 from nonpoly._costs import states as costs
-from nonpoly._errors import InputError, PrecisionError, UndecidedError
+from nonpoly._errors import InputError, PrecisionError, UndecidedError, require
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.precision import bits_for
 from nonpoly._numbers.scales import exponent_of, floor_to
@@ -62,7 +62,7 @@ class Shooting:
         left = half(True, None, self.precision, rays[0])
         self.wave = Wave(left, half(False, left.side.last, self.precision, rays[1]))
         if self.ring and sign_on(self.wave, level.frame.seam_cuts(self.precision)[0]) < 0:
-            for piece in self.wave.pieces:  # A ring has no tails, and no walls to move.
+            for piece in self.wave.pieces:  # A ring has no tails that would keep the old sign.
                 piece.scale = -piece.scale
         # Moving a wall keeps the scale, and so these.
         self.norm = arb.nan()
@@ -79,7 +79,7 @@ class Shooting:
         _limits.check_duration(seconds, self._allow_long)
 
     def covers(self, z: fmpq) -> bool:
-        return self.reaches[0] <= z <= self.reaches[1]
+        return bool(self.ring) or self.reaches[0] <= z <= self.reaches[1]
 
     def cover(self, z: fmpq, what: str) -> None:
         """Keep the full precision out to z. A margin spares a move for each of a run of points."""
@@ -88,6 +88,7 @@ class Shooting:
 
     def extend(self, z: fmpq, factor: float, is_left: bool, what: str) -> None:
         """Keep the full precision until ψ has fallen `factor` times as far as at z."""
+        require(not self.ring)  # its halves do not start as the equation's do
         reaches, halves = list(self.reaches), list(self.wave.halves)
         z = min(z, reaches[0]) if is_left else max(z, reaches[1])
         reaches[not is_left] = self.route.beyond(is_left, z, factor, what)
