@@ -42,8 +42,7 @@ def test_another_unit_is_refused(batch, table):
 
 
 def test_a_phase_is_not_dropped_between_walls(batch):
-    with pytest.raises(InputError, match="pass --periodic"):
-        batch("phase,n\n1,0\n", CELL)
+    assert "pass --periodic" in batch("phase,n\n1,0\n", CELL).err
     assert "phase" not in batch("phase,n\n1,0\n", f"{CELL} --column phase=").out
 
 
