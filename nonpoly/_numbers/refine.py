@@ -37,6 +37,11 @@ def _passes_for_zero(found: Interval | Sized, bits: int, digits: int) -> bool:
     return found.high - found.low <= found.size * two_to(-max(twice - 16, found.least_bits))
 
 
+def zero_unit(digits: int) -> fmpq:
+    """No larger value is ever given as 0."""
+    return ten_to(-2 * digits - SPARE_DIGITS)
+
+
 def first_bits(digits: int) -> int:
     """The accuracy at which `enclose` starts, and nearly always ends."""
     return bits_for(digits + SPARE_DIGITS) + 8
@@ -80,15 +85,18 @@ def enclose(
         if low == high:
             return Enclosure(low, high, digits)
         if low <= 0 <= high:
-            unit = ten_to(-2 * digits - SPARE_DIGITS)
+            unit = zero_unit(digits)
             if not nonzero and high - low <= unit and _passes_for_zero(found, bits, digits):
                 return _on_grid(low / unit, high / unit, unit, digits)
             bits *= 2
             continue
-        unit = ten_to(decimal_exponent(low if low > 0 else high) - digits - SPARE_DIGITS + 1)
+        # A value within the margin of a power of ten has the finer unit, whatever its interval.
+        inward = 1 - repeatable * 3 * two_to(-_MARGIN_BITS) * ten_to(-digits - SPARE_DIGITS)
+        least, most = sorted(decimal_exponent(x * inward) for x in (low, high))
+        unit = ten_to(least - digits - SPARE_DIGITS + 1)
         start, end = low / unit, high / unit
         excess = exponent_of(end - start)
-        if excess > -4:
+        if excess > -4 or (repeatable and least != most and excess > -tie_bits):
             bits += max(excess + 12, bits // 8)
             continue
         point = (end + fmpq(1, 2)).floor()

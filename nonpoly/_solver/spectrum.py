@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cache
 
 from flint import fmpq
 
@@ -18,7 +19,7 @@ from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.decimals import significant
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
-from nonpoly._numbers.refine import enclose, first_bits
+from nonpoly._numbers.refine import enclose, first_bits, zero_unit
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
 from nonpoly._solver.expected import Expected
@@ -103,10 +104,23 @@ class Spectrum:
             return _TIE_BITS
         return _TIE_BITS if self.reduction(0).sectors[0].steps.is_exact else _MODELLED_TIE_BITS
 
+    def _may_pass_for_zero(self, n: int, least_size: fmpq, digits: int) -> bool:
+        if not 0 < least_size <= zero_unit(digits):
+            return least_size <= 0
+        sectors, kinetic, _ = self.reduction(0)
+        spacing = sectors[n % len(sectors)].steps.wells_for(n // len(sectors)).true_spacing
+        unit = constant_bounds(kinetic, 8, relative=True)[1]
+        return least_size < spacing * unit * two_to(-first_bits(digits))
+
     @_limits.watched
     def level(self, n: int, digits: int, may_share: bool = False) -> Enclosure:
+        bounds = cache(lambda bits: self.bounds(n, bits, may_share))
+        if self._expected and len(self._expected.indices) > 1:
+            low, high = bounds(first_bits(digits))
+            if self._may_pass_for_zero(n, max(low, -high), digits):  # That depends on the path.
+                return Spectrum(self.problem, self.allow_long).level(n, digits, may_share)
         return enclose(
-            lambda bits: self.bounds(n, bits, may_share),
+            bounds,
             digits,
             self.input_bits,
             is_exactly=lambda energy: self.is_exactly(n, energy),

@@ -190,3 +190,10 @@ def test_deep_levels_do_not_follow_the_tail_of_a_shallow_one(problem, monkeypatc
     monkeypatch.setattr(Family, "__init__", lambda *arguments: made.append(1) or make(*arguments))
     assert len(eigenvalues(problem, range(6), 4)) == 6
     assert len(made) < 100
+
+
+@pytest.mark.parametrize("shift", ["-1 + 1e-20", "1e-12", "-2 - 1e-12"])
+def test_a_list_agrees_with_a_single_call_beside_0_and_a_power_of_ten(shift):
+    problem = Potential(f"x^2 + ({shift})", interval=(-12, 12))
+    listed, alone = eigenvalues(problem, range(10), 3)[0], eigenvalue(problem, 0, 3)
+    assert (listed.lower, listed.upper) == (alone.lower, alone.upper)
