@@ -3,7 +3,8 @@
 from functools import partial
 
 from nonpoly import _limits
-from nonpoly._formulas.exact.tree import ZERO
+from nonpoly._formulas.exact.tree import Call
+from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.arithmetic import subtract
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
@@ -27,11 +28,12 @@ def solve_relative(task: Task, allow_long: bool) -> Enclosure:
     if task.n == 0:
         spectrum.bounds(0, first_bits(1))  # refuses if there is no such level
         return Enclosure(0, 0, task.digits)
+    phase = phase_of(task.problem)
     return enclose(
         partial(_difference, spectrum, task.n),
         task.digits,
         spectrum.input_bits,
-        nonzero=task.n > 1 or phase_of(task.problem) in (None, ZERO),
+        nonzero=task.n > 1 or not phase or constant_bounds(Call("cos", phase), 256)[0] > -1,
         tie_bits=spectrum.patience_bits(),
     )
 
