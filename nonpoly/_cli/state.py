@@ -19,7 +19,6 @@ from nonpoly._numbers.inputs import digit_count
 from nonpoly._output.console import progress
 from nonpoly._output.formats import Cell
 from nonpoly._problem.building import build_problem
-from nonpoly._problem.statement import phase_of
 
 if TYPE_CHECKING:
     from nonpoly._states.eigenstate import Eigenstate
@@ -113,8 +112,6 @@ def state(
     choices = list(combinations(given, len(indices)))
     constants = [*(grid[:2] if grid else ()), *([] if at is None else parts_of(at))]
     problems = [build_problem(choice, constants) for choice in choices]
-    if nodes and phase_of(problems[0]):
-        raise InputError("--nodes is not for periodic ends, where level n need not have n nodes")
     knowns = [known_values(*pair) for pair in zip(problems, choices, strict=True)]
     each = grid[2] if grid else len(_points(at, None, knowns[0], digits)) or len(mean)
     _check_rows(len(problems) * (sum(indices) if nodes else len(indices) * each))
