@@ -21,7 +21,6 @@ from nonpoly._output.console import progress
 from nonpoly._output.formats import Cell
 from nonpoly._output.thinning import curves_in
 from nonpoly._problem.building import build_problem
-from nonpoly._problem.statement import phase_of
 
 if TYPE_CHECKING:
     from nonpoly._states.eigenstate import Eigenstate
@@ -119,8 +118,6 @@ def state(
     constants = [*(grid[:2] if grid else ()), *([] if at is None else parts_of(at))]
     calling = [f for f in mean if set(names_in(f)) & curves_in(given).keys()]
     problems = [build_problem(choice, [*constants, *calling]) for choice in choices]
-    if nodes and phase_of(problems[0]):
-        raise InputError("--nodes is not for periodic ends, where level n need not have n nodes")
     knowns = [known_values(*pair) for pair in zip(problems, choices, strict=True)]
     each = grid[2] if grid else len(_points(at, None, knowns[0], digits)) or len(mean)
     _check_rows(len(problems) * (sum(indices) if nodes else len(indices) * each))
@@ -139,7 +136,7 @@ def state(
                 psi = nonpoly.eigenstate(problem, index, digits, allow_long=allow_long)
                 found: Iterator[Row]
                 if nodes:
-                    found = ({key: k, **_cells(name, psi.node(k))} for k in range(index))
+                    found = ({key: k, **_cells(name, psi.node(k))} for k in range(psi._node_count))
                 elif mean:
                     weights = (
                         WithSettings.of(f, choice["parameters"]) if f in calling else f

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from copy import copy
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, cast
 
 from flint import fmpq
@@ -21,7 +21,7 @@ from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._numbers.decimals import significant
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.precision import Interval
-from nonpoly._numbers.refine import enclose, first_bits
+from nonpoly._numbers.refine import enclose, first_bits, zero_unit
 from nonpoly._numbers.scales import two_to
 from nonpoly._problem import General, Oscillator, Problem, SturmLiouville, input_bits
 from nonpoly._solver.expected import Expected
@@ -49,6 +49,7 @@ class Spectrum:
     ) -> None:
         self.problem, self.allow_long, self._expected = problem, allow_long, expected
         self.input_bits = input_bits(problem)
+        self._phase: Tree | None = None  # in place of the problem's own
         self._known: tuple[Reduction, int] | None = None
 
     def reduction(self, bits: int) -> Reduction:
@@ -73,6 +74,7 @@ class Spectrum:
         for phase in phases:
             other, own = copy(self), Sector(partial(ring.at_phase, phase), self.allow_long)
             own.expected, other._known = sector.expected, (Reduction([own], kinetic), 0)
+            other._phase = phase
             yield other
 
     @contextmanager
@@ -121,10 +123,28 @@ class Spectrum:
             return _TIE_BITS
         return _TIE_BITS if self.reduction(0).sectors[0].steps.is_exact else _MODELLED_TIE_BITS
 
+    def _alone(self) -> "Spectrum":
+        """The same, sharing nothing."""
+        fresh = Spectrum(self.problem, self.allow_long)
+        return next(fresh.at_phases([self._phase])) if self._phase else fresh
+
+    def _may_pass_for_zero(self, n: int, least_size: fmpq, digits: int) -> bool:
+        if not 0 < least_size <= zero_unit(digits):
+            return least_size <= 0
+        sectors, kinetic, _ = self.reduction(0)
+        spacing = sectors[n % len(sectors)].steps.wells_for(n // len(sectors)).true_spacing
+        unit = constant_bounds(kinetic, 8, relative=True)[1]
+        return least_size < spacing * unit * two_to(-first_bits(digits))
+
     @_limits.watched
     def level(self, n: int, digits: int, may_share: bool = False) -> Enclosure:
+        bounds = cache(lambda bits: self.bounds(n, bits, may_share))
+        if self._expected and len(self._expected.indices) > 1:
+            low, high = bounds(first_bits(digits))
+            if self._may_pass_for_zero(n, max(low, -high), digits):  # That depends on the path.
+                return self._alone().level(n, digits, may_share)
         return enclose(
-            lambda bits: self.bounds(n, bits, may_share),
+            bounds,
             digits,
             self.input_bits,
             is_exactly=lambda energy: self.is_exactly(n, energy),

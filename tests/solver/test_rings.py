@@ -132,7 +132,7 @@ def test_a_shift_of_the_cell_changes_nothing(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_several_periods_give_the_union_of_their_phases(seed):
-    rng, _, formula = random_lattice(seed)
+    formula = random_lattice(seed)[2]
     formula, k = formula.replace("X", "x"), 2 + seed % 2
     union = [e for j in range(k) for e in texts(ring(formula, phase=f"2*pi*{j}/{k}"), 2)]
     assert texts(ring(formula, end=f"{2 * k}*pi"), 2 * k) == sorted(union, key=float)
@@ -161,3 +161,10 @@ def test_the_sign_beside_a_double_level_needs_no_more_bits():
         assert not has_odd_count(-turn, (fmpq(-1), fmpq(-1)))
         with pytest.raises(UndecidedError):
             has_odd_count(arb_mat([[1 + blur, blur], [blur, 1 + blur]]), (fmpq(1), fmpq(1)))
+
+
+def test_an_edge_at_0_is_found_at_the_phase_of_the_edge():
+    """A level at 0 is solved again by itself, which must not bring back the problem's own phase."""
+    [(bottom, top), _] = bands(ring(0, phase=1), range(2), 10)
+    assert 0 in bottom
+    assert Fraction(1, 4) in top

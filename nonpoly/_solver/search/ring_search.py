@@ -127,6 +127,9 @@ class RingSearch(RingLevels):
             shape_of(self.walls.landscape, self._wells_at(energy)), bits
         )
 
+    def wells_for(self, n: int) -> Wells:
+        return self.walls.wells_for(n)
+
     def exact_index(self, energy: fmpq) -> None:
         return None
 
@@ -140,7 +143,7 @@ class RingSearch(RingLevels):
 
     def seconds_each(self, run: range, bits: int) -> tuple[float, bool]:
         shape, count = (
-            shape_of(self.walls.landscape, self.walls.wells_for(run[-1])),
+            shape_of(self.walls.landscape, self.wells_for(run[-1])),
             len(run) * self.phases,
         )
         shape = shape._replace(half_waves=shape.half_waves + self._barrier_steps(run[-1]))
@@ -152,7 +155,7 @@ class RingSearch(RingLevels):
 
     def _barrier_steps(self, n: int) -> float:
         """A ring has no walls, so every barrier is crossed."""
-        landscape, energy = self.walls.landscape, self.walls.wells_for(n).energy
+        landscape, energy = self.walls.landscape, self.wells_for(n).energy
         start, end = self.equation.left.outer, self.equation.right.outer
         assert start is not None
         assert end is not None
@@ -179,7 +182,7 @@ class RingSearch(RingLevels):
 
     def _guide(self, low: fmpq, high: fmpq, n: int, finest: fmpq, factor: int) -> _Guide:
         """With `factor` times the bits that a lone level needs, as a pair or a cluster does."""
-        wells = self.walls.wells_for(n)
+        wells = self.wells_for(n)
         bits = factor * (max(math.ceil(log2(wells.true_spacing / finest)), 8) + _MARGIN_BITS)
         return _Guide(self._span(low, high, wells, bits), finest, bits, factor)
 
@@ -191,7 +194,7 @@ class RingSearch(RingLevels):
         """Band n lies between levels n - 1 and n of the cell with walls."""
         if not (kept := self._kept(n)):
             run, bits = self.expected.run_from(n)[:_LONGEST_RUN], max(bits, self.expected.bits)
-            first, last = self.walls.wells_for(max(n - 1, 0)), self.walls.wells_for(run[-1])
+            first, last = self.wells_for(max(n - 1, 0)), self.wells_for(run[-1])
             low = first.energy - first.spacing * fmpq(3 * len(first.wells), 8)
             low = low if n else min(low, self.survey.floor - first.spacing / 16)
             high = last.energy + last.spacing * fmpq(3 * len(last.wells), 8)
