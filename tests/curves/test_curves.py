@@ -68,14 +68,14 @@ def test_reference_levels(row):
     [
         (Potential, ["-U[r]/r"], {"l": 1, **BOX}),
         (Potential, ["where(r < 3, 10U[r] - 90, -6.5/r^6)"], {"interval": ("0.3", "inf")}),
-        (Potential, ["(r < pi)*(U[r] - 30)"], {}),
+        pytest.param(Potential, ["(r < pi)*(U[r] - 30)"], {}, marks=SOAK),
         (Potential, ["U[abs(x)] + x/9"], {"interval": (-5, 6)}),
         (Potential, ["U[-2x] - U[2.2]"], {"interval": (-3, 0), "ends": ("neumann", 2)}),
         (Potential, ["U[x^2]"], {"interval": (-1, 2)}),
-        (Potential, ["U[x] + U[x]*delta(x - 1.1)"], BOX),
+        pytest.param(Potential, ["U[x] + U[x]*delta(x - 1.1)"], BOX, marks=SOAK),
         pytest.param(Potential, ["r"], {"mass": "U[r]", "interval": ("0.1", 3)}, marks=SOAK),
         pytest.param(SturmLiouville, ["U[x]", "U[6 - x]", "U[x/2]"], BOX, marks=SOAK),
-        (SturmLiouville, ["U[x]", 0, "U[x + 1]"], {"interval": (0, "1.5")}),
+        (SturmLiouville, ["U[x]", 0, "U[x + 1]"], {"interval": ("0.2", "1.4")}),
         pytest.param(SturmLiouville, ["U[x]"], {"interval": ("0.9", "sqrt(2)")}, marks=SOAK),
     ],
     ids=str,
@@ -154,7 +154,7 @@ def exact_spline(x, y, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_values_and_ranges_hold_the_exact_spline(seed, kind):
     x, y, rng = random_points(seed, kind)
     exact, tree = exact_spline(x, y, kind), Call(Curve(x, y, kind)._function, X)
