@@ -289,3 +289,12 @@ def test_pickles_and_sweeps():
     levels = [str(eigenvalue(problem, 0, 10)) for problem in stored_values()[1:]]
     assert list(map(str, nonpoly.sweep(stored[1:], digits=10))) == levels
     assert eval(repr(stored[1]), vars(nonpoly)) == stored[1]
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+@pytest.mark.parametrize("middle", [[], [0]])
+def test_an_even_spline_may_be_p(kind, middle):
+    x, y = [-20, -7, *middle, 7, 20], [30, 25, *[22 for _ in middle], 25, 30]
+    even, moved = (SturmLiouville(p=Curve([a + by for a in x], y, kind)) for by in (0, 21))
+    for n in (0, 1):
+        assert str(eigenvalue(even, n, 15)) == str(eigenvalue(moved, n, 15))

@@ -12,7 +12,7 @@ from flint import fmpq, fmpq_poly
 from nonpoly import _limits
 from nonpoly._errors import InputError, quoted
 from nonpoly._formulas.curves.rules import Curved
-from nonpoly._formulas.curves.splines import Spline, through
+from nonpoly._formulas.curves.splines import Spline, is_even, through
 from nonpoly._numbers.decimals import as_fraction, exact_text
 from nonpoly._numbers.inputs import parameter
 
@@ -92,9 +92,9 @@ class Curve:
         from hashlib import sha256
 
         digest = sha256(";".join(self._stored).encode()).hexdigest()[:32]
-        if self._kind in KINDS:  # The interpolant is unique, so it is even if its points are.
-            is_even = self._y == self._y[::-1] and self._x == [-x for x in reversed(self._x)]
-            return Curved(through(self._x, self._y, self._kind), digest, int(is_even))
+        if self._kind in KINDS:
+            parity = int(is_even(self._x, self._y))
+            return Curved(through(self._x, self._y, self._kind), digest, parity)
         size = len(self._y) // (len(self._x) - 1)
         rows = [self._y[k : k + size] for k in range(0, len(self._y), size)]
         return Curved(Spline(self._x, rows), digest)
@@ -123,6 +123,7 @@ class Labelled(str):
     """A curve among the settings of a command, which are all text."""
 
     curve: Curve
+    is_potential = False  # it was given with no name, so it may have set the interval too
 
     @classmethod
     def of(cls, curve: Curve, text: str) -> "Labelled":

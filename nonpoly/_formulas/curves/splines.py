@@ -55,6 +55,11 @@ class Spline:
         return terms
 
 
+def is_even(x: list[fmpq], y: list[fmpq]) -> bool:
+    """The interpolant is unique, so it is even if its points are."""
+    return y == y[::-1] and x == [-a for a in reversed(x)]
+
+
 def _chords(x: list[fmpq], y: list[fmpq]) -> list[list[fmpq]]:
     return [[p, (q - p) / (b - a)] for (a, p), (b, q) in pairwise(zip(x, y, strict=True))]
 
@@ -79,8 +84,13 @@ class Cubic(Spline):
     def __init__(self, x: list[fmpq], y: list[fmpq], kind: str) -> None:
         super().__init__(x, _chords(x, y))
         self.degree, self._kind, self._known = 3, kind, dict[int, list[arb]]()
+        self._level_at: list[fmpq] = []  # where symmetry makes y′ = 0, which no ball could show
+        if is_even(x, y):
+            self._level_at = [fmpq(0), x[0], x[-1]] if kind == "periodic" else [fmpq(0)]
 
     def exact(self, piece: int, order: int, x: fmpq) -> fmpq | None:
+        if order == 1 and x in self._level_at and piece in self.holding(x, x):
+            return fmpq(0)
         is_known = not order and x in self.knots[piece : piece + 2]
         return super().exact(piece, order, x) if is_known else None
 
