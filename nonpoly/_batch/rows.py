@@ -212,6 +212,11 @@ class RowReader:
         values: dict[str, Any] = {}
         spent: dict[int, str] = {}
         if "potential" in roles:
+            if any(x.is_potential for x in curves_in(self.conventions.given).values()):
+                raise InputError(
+                    "--curve FILE is the potential, and the row gives one too; to use the points "
+                    "in a formula write --curve U=FILE, and U(r) there"
+                )
             values["potential"] = self.marks.formula(cells[roles["potential"]])
         for name in roles.keys() & COEFFICIENTS.keys():
             values[name] = self._value(cells[roles[name]], name)

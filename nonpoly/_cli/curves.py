@@ -111,6 +111,7 @@ def with_curves(reads_file: bool = False) -> Callable[[Callable[..., Any]], Call
                 ):
                     raise InputError(f"{out} is the file of --curve; choose another --out")
                 settings[key] = _read(file, interpolation or "cubic", **how)
+                settings[key].is_potential = not name
                 given |= {"parameters": settings} | (
                     {} if name else _alone(given, settings[key].curve)
                 )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from flint import fmpq
@@ -36,8 +37,21 @@ def _text(line: Line) -> str:
 
 
 def _is_row(line: Line) -> bool:
-    cells = _filled(line)
+    cells = _filled(line) if line.number else []  # Line 0 holds the keys of JSON.
     return len(cells) > 1 and all(map(_is_number, cells)) and not is_comment(line)
+
+
+def _is_monotone(values: list[fmpq]) -> bool:
+    return len({(a < b) - (b < a) for a, b in pairwise(values)} - {0}) < 2
+
+
+def _check_order(x: list[fmpq], y: list[fmpq], is_exchanged: bool) -> None:
+    """Points in order of y, but not of x, are more likely to be the other way round."""
+    if _is_monotone(y) and not _is_monotone(x) and len(set(map(str, y))) == len(y):
+        raise InputError(
+            f"its {'second' if is_exchanged else 'first'} column would be x, but only the other "
+            "is in order; put x first, and head the columns x and y"
+        )
 
 
 class _Table:
@@ -66,6 +80,17 @@ class _Table:
             else:
                 yield line
 
+    def _is_index(self, counted: list[str]) -> bool:
+        """Of the first of three columns. It may also be an x in whole numbers, beside errors."""
+        if not (self._above and all(map(str.isdecimal, counted))):
+            return False
+        if len(names := _filled(line := self._above[-1])) != 2 or is_comment(line):
+            return False
+        if len(line.cells) > 2:
+            return not clean(line.cells[0])
+        is_heading = names == ["0", "1"] or any(map(_COORDINATE.match, names))
+        return is_heading and counted == list(map(str, range(len(counted))))
+
     def _columns(self, lines: list[Line], remarks: list[str]) -> list[int]:
         columns = [k for k, cell in enumerate(lines[0].cells) if clean(cell)]
         for line in lines:
@@ -75,8 +100,7 @@ class _Table:
                     f"{len(columns)} columns of {self._at(lines[0])}"
                 )
         counted = [clean(line.cells[columns[0]]) for line in lines]
-        is_unnamed = self._above and len(_filled(self._above[-1])) == 2
-        if len(columns) == 3 and is_unnamed and all(map(str.isdecimal, counted)):
+        if len(columns) == 3 and self._is_index(counted):
             remarks.append("the first column has no heading, and was skipped as an index")
             return columns[1:]
         if len(columns) != 2:
@@ -89,7 +113,8 @@ class _Table:
         for line in self._above:
             cells = _filled(line)
             numbers = list(map(_is_number, cells))
-            is_label = cells == [str(count)] or (has_index and cells == ["0", "1"])
+            is_pandas = cells == ["0", "1"] and (has_index or not line.number)
+            is_label = cells == [str(count)] or is_pandas
             is_point = any(numbers) if len(cells) <= 2 + has_index else all(numbers[:2])
             if is_point and not (is_comment(line) or is_label):
                 raise InputError(
@@ -107,7 +132,8 @@ class _Table:
         lines, remarks = list(self._body()), list[str]()
         columns = self._columns(lines, remarks)
         headings = self._headings(len(lines), has_index=bool(remarks))
-        if [bool(_COORDINATE.match(text)) for text in headings] == [False, True]:
+        are_coordinates = [bool(_COORDINATE.match(text)) for text in headings]
+        if is_exchanged := are_coordinates == [False, True]:
             columns, headings = columns[::-1], headings[::-1]
         marks = Marks.of((line.cells[k] for line in lines for k in columns), decimal)
         x, y, seen = list[fmpq](), list[fmpq](), dict[str, Line]()
@@ -120,6 +146,8 @@ class _Table:
                     f"x = {clean(line.cells[columns[0]])} is repeated, on {self._at(other)} and "
                     f"{self._at(line)}"
                 )
+        if not any(are_coordinates[:1]):
+            _check_order(x, y, is_exchanged)
         if not self._above and _filled(lines[0]) == ["0", "1"]:
             remarks.append(f"0 and 1 on {self._at(lines[0])} are read as a point, not as headings")
         named = (
@@ -138,7 +166,7 @@ class _Table:
 def _from_text(tables: list[_Table], decimal: str | None) -> Points:
     """Every likely way to split the text into two columns must give the same points."""
     marks = [getattr(table.grid, "delimiter", " ") for table in tables]
-    barred = {"," if decimal == "comma" else "", " " if "\t" in marks else ""}
+    barred = {",", " "} if "\t" in marks else {"," if decimal == "comma" else ""}
     tables = [x for x, mark in zip(tables, marks, strict=True) if mark not in barred] or tables
     most = max(table.rows for table in tables)
     likely = [table for table in tables if 2 * table.rows > most]

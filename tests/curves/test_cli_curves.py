@@ -51,8 +51,10 @@ def read(content, decimal=None):
         (json.dumps({"y": Y, "x": X}), "x under 'x'"),
         (json.dumps([[float(x), float(y)] for x, y in PAIRS]), "read 8 points"),
         (workbook, "x under 'r'"),
+        (lines("{2} {0} {1}", "  r V\n"), "skipped as an index"),
+        (json.dumps({"0": dict(enumerate(X)), "1": dict(enumerate(Y))}), "read 8 points"),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_every_format(content, said):
     x, y, remarks = read(content() if callable(content) else content)
@@ -72,12 +74,28 @@ def test_every_format(content, said):
         ("1,5 200\n2,5 300\n", "a comma may part its columns or be a decimal mark"),
         ("1;1,234\n2;2,345\n", "pass --decimal"),
         ("r,V\n", "found no row"),
+        (lines("{2} {1} 0.{2}", "# r V\n"), "this has 3"),
+        (lines("{2} {1} 0.{2}", "Morse potential\n"), "this has 3"),
+        (lines("{2},{1},0.{2}", "r,V,\n"), "this has 3"),
+        (lines("1{2} {1} 0.{2}", "r V\n"), "this has 3"),
+        (lines("{1} {0}"), "its first column would be x, but only the other is in order"),
+        (lines("{1} {0}", "V r\neV bohr\n"), "its first column would be x"),
+        (lines("{} {}", "depth phi\n"), "its second column would be x"),
+        ('{"1": 2, "3": 4}', "neither a point nor a heading"),
     ],
-    ids=range(9),
+    ids=range(17),
 )
 def test_what_is_not_a_point_is_refused(content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_points_in_order_of_y_need_a_heading():
+    assert read("x y\n2 1\n1 2\n3 4\n").x == [2, 1, 3]
+
+
+def test_a_comma_beside_tabs_is_a_decimal_mark():
+    assert read("1\t1,5\n2\t2,5\n").y == [fmpq(3, 2), fmpq(5, 2)]
 
 
 def test_the_decimal_mark_can_be_chosen():
@@ -141,3 +159,9 @@ def test_batch(points, batch):
             str(eigenvalue(Potential(curve, l=2), 1, 9)) in points.with_name("out.csv").read_text()
         )
     assert "U is the curve of --curve" in batch("U,n\n2,0\n", "--curve u.dat").err
+
+
+def test_a_row_with_its_own_potential_does_not_take_the_interval_of_a_curve(points, batch):
+    table = "n,dim,potential\n0,1,x^2\n"
+    assert "the row gives one too" in batch(table, "--curve u.dat").err
+    assert "does not use U" in batch(table, "--curve U=u.dat").err
