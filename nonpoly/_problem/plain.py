@@ -32,7 +32,9 @@ def _trees(given: Mapping[str, Any], known: Collection[str]) -> Iterator[tuple[s
                 yield role, tree
 
 
-def plain_arguments(units: "Units | None", hbar: object, **given: Any) -> list[Any]:
+def plain_arguments(
+    units: "Units | None", hbar: object, geometry: Mapping[str, object], **given: Any
+) -> list[Any]:
     """`potential`, `kinetic`, `mass`, `interval` and `parameters`, in the order given."""
     settings = given["parameters"] if isinstance(given["parameters"], Mapping) else {}
     everything = [*(value for _, value in _entries(given)), *settings.values()]
@@ -43,7 +45,14 @@ def plain_arguments(units: "Units | None", hbar: object, **given: Any) -> list[A
             key: next(iter(read_parameters({key: as_curve(x) or 1}))) for key, x in settings.items()
         }
     known = {*names.values(), *(unit_constants(units) if hbar is None else HBAR_NAMES)}
-    given |= {name: as_formula(given[name], name, known) for name in _FORMULAS}
+    scales = {name: given[name] for name in ("kinetic", "mass")}
+    stated = {name: x for name, x in {**geometry, **scales}.items() if name not in known}
+    for name in _FORMULAS:
+        function, given[name] = given[name], as_formula(given[name], name, known)
+        if function is not given[name]:
+            from nonpoly._formulas.syntax.from_python import check_defaults
+
+            check_defaults(function, name, {key: x for key, x in stated.items() if key != name})
     if any(map(is_quantity, everything)):
         from nonpoly._units.quantities import plain_constant, plain_parameters
 

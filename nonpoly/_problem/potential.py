@@ -97,6 +97,7 @@ class Potential(General):
         formula, kinetic, mass, span, parameters = plain_arguments(
             system,
             hbar,
+            {"dim": dim, "l": l, "gamma": gamma},
             potential=formula,
             kinetic=kinetic,
             mass=mass,

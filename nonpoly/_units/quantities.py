@@ -1,12 +1,13 @@
 """pint's Quantities as numbers in the units of a problem."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
-from nonpoly._formulas.exact.tree import PI, Tree, multiply, nodes
+from nonpoly._formulas.exact.tree import PI, Name, Power, Product, Tree, children, multiply, nodes
 from nonpoly._formulas.syntax.reading import checked_text, listed, read_constant
 from nonpoly._units import sizes
 from nonpoly._units.dimensions import Powers, dimension_of, misfits
@@ -55,6 +56,17 @@ def _in_units(size: Size, dimension: Dimension, units: Units) -> tuple[Size, Pow
     return size / (mass**kg * length**m * time**s), powers
 
 
+def is_coherent(unit: Unit, units: Units) -> bool:
+    """Whether it is made of these units, as eV/nm² is of eV and nm, or cm⁻¹/Å² of cm⁻¹ and Å."""
+    ways = (Size(), Dimension()), (sizes.PLANCK * sizes.LIGHT, _OF_HC), (sizes.PLANCK, _OF_H)
+    for factor, more in ways:
+        dimension = Dimension(*map(sum, zip(unit.dimension, more, strict=True)))
+        with suppress(InputError):
+            if _in_units(unit.size * factor, dimension, units)[0] == Size():
+                return True
+    return False
+
+
 def _readings(quantity: Any, units: Units) -> list[_Reading]:
     """As it stands; and with hc or h, if it holds a wavenumber or a frequency."""
     unit, names = _unit_of(quantity)
@@ -93,12 +105,28 @@ def _read(quantity: Any, name: str, units: Units | None) -> list[_Reading]:
 
 def plain_constant(quantity: Any, name: str, role: str, units: Units | None) -> str:
     """For one that is the whole of an argument, and so must have its dimension."""
+    size = quantity.magnitude
+    if role == "interval" and isinstance(size, float) and abs(size) == float("inf"):
+        plain_constant(1 * quantity.units, name, role, units)
+        return "inf" if size > 0 else "-inf"
     for reading in _read(quantity, name, units):
         if reading.powers == dimension_of(role, bool(units and units.length)):
             return reading.text
     raise InputError(
         f"the Quantity {name:.30} must be {_KINDS[role]}; got {quoted(str(quantity.units))}"
     )
+
+
+def _has_factor_pi(tree: Tree) -> bool:
+    return tree == PI or (
+        isinstance(tree, Product | Power) and any(map(_has_factor_pi, children(tree)))
+    )
+
+
+def _is_beside_pi(name: str, formulas: Sequence[tuple[str, Tree]]) -> bool:
+    """The π of another term, as in cos(πx), says nothing of this name."""
+    parts = (part for _, tree in formulas for part in nodes(tree))
+    return any(_has_factor_pi(part) and Name(name) in nodes(part) for part in parts)
 
 
 def plain_parameters(
@@ -132,7 +160,7 @@ def plain_parameters(
             "give that plain number"
         )
     rates = [name for name, reading in fitting[0].items() if reading.is_rate]
-    if rates and not any(PI in nodes(tree) for _, tree in formulas):
+    if rates := [name for name in rates if not _is_beside_pi(name, formulas)]:
         warn_of_reading(
             f"{listed(rates)} is taken per second as it stands, but a frequency in hertz may stand "
             "for 2π times as much; write 2*pi in the formula for that, or else give it in rad/s"

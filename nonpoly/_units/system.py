@@ -48,6 +48,7 @@ class Units:
             raise InputError(
                 f"--in must be a unit of energy, such as eV, cm^-1, GHz or K; got {quoted(unit)}"
             )
+        _check_not_molar(found, self.length if found.size != self.energy else None)
         return replace(self, labels=self.labels | {"result": found.label}, result=found.size)
 
     def stored(self) -> Stored:
@@ -66,6 +67,14 @@ def _energy(unit: Unit) -> Unit | None:
     return found if found and found.size.is_rational else None
 
 
+def _check_not_molar(energy: Unit, length: Size | None) -> None:
+    if energy.label in ("kcal", "kJ") and length and length.square < Fraction(1, 10**12):
+        raise InputError(
+            f"{energy.label} beside an atomic length is ambiguous; write {energy.label}/mol, or "
+            f"{energy.names[0]} for so much energy in one particle"
+        )
+
+
 @lru_cache(maxsize=64)
 def _read(text: str) -> Units:
     words = re.sub(r" (?=mol(?:e)?\^?-1|c\^?-2)", "*", tidied(_SYSTEMS.get(text.lower(), text)))
@@ -77,7 +86,8 @@ def _read(text: str) -> Units:
         elif energy := _energy(unit):
             kind, unit = "energy", energy
         else:
-            raise InputError(f"units must name {_FORM}; {word} ({unit.names[0]}) is none of these")
+            meant = f" ({unit.names[0]})" if len(unit.names) == 1 else ""
+            raise InputError(f"units must name {_FORM}; {word}{meant} is none of these")
         if kind in found:
             hint = "; a mass is written MeV/c^2" * unit.label.endswith("eV")
             raise InputError(
@@ -88,11 +98,7 @@ def _read(text: str) -> Units:
     if "energy" not in found:
         raise InputError(f"units must name {_FORM}; {quoted(text)} has no unit of energy")
     energy, length = found["energy"], found.get("length")
-    if energy.label in ("kcal", "kJ") and length and length.size.square < Fraction(1, 10**12):
-        raise InputError(
-            f"{energy.label} beside {length.label} is ambiguous; write {energy.label}/mol, or "
-            f"{energy.names[0]} for so much energy in one particle"
-        )
+    _check_not_molar(energy, length.size if length else None)
     found["result"] = energy
     labels = {kind: found[kind].label for kind in _KINDS if kind in found}
     return Units(labels, **{kind: unit.size for kind, unit in found.items()})

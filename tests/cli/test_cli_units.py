@@ -126,3 +126,32 @@ def test_the_journal_tells_units_apart(batch, tmp_path):
         found.append((tmp_path / "out.csv").read_text().splitlines()[1].split(",")[1])
     assert found == ["0.707106781", "1.41421356", "1.00000000", "0.707106781"]
     assert "resuming" in batch("k\n2\n", f"{line} --units atomic").err
+
+
+def test_kcal_is_no_unit_for_the_results_of_a_molecule(command):
+    with pytest.raises(InputError, match="kcal/mol"):
+        command(f"levels {HYDROGEN} --in kcal")
+
+
+@pytest.mark.parametrize(
+    ("units", "headings", "claim", "is_foreign"),
+    [
+        ("eV nm m_e", "k (meV/nm^2),E", "1", True),
+        ("eV nm m_e", "k (eV/A^2),E", "1", True),
+        ("eV nm m_e", "k (N/m),E", "1", True),
+        ("eV nm m_e", "k (a.u.),E", "1", True),
+        ("eV nm m_e", "k,E (a.u.)", "1", True),
+        ("eV nm m_e", "k,E (mev)", "1", True),
+        ("eV nm m_e", "k,E_meV", "1", True),
+        ("eV nm m_e", "k,E", "1 meV", True),
+        ("eV nm m_e", "k (eV/nm^2),E_eV", "1 eV", False),
+        ("cm-1 Å u", "k (cm-1/A^2),E", "1 cm-1", False),
+        ("kcal/mol Å u", "k (kcal/mol/Å^2),E_var", "1", False),
+        ("atomic", "k (a.u.),E (au)", "1 Ha", False),
+    ],
+)
+def test_a_table_in_other_units_is_said(command, tmp_path, units, headings, claim, is_foreign):
+    table = tmp_path / "table.csv"
+    table.write_text(f"{headings}\n1,{claim}\n", encoding="utf-8")
+    done = command(f"batch {table} {WELL} --mass 1 --units '{units}' --dry-run")
+    assert ("warning:" in done.err) == is_foreign

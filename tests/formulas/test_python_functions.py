@@ -2,6 +2,7 @@
 
 import math
 import pickle
+import sys
 from fractions import Fraction
 from functools import partial
 
@@ -136,3 +137,53 @@ def forgiving(x):
 def test_refusals(function, message):
     with pytest.raises(InputError, match=message):
         Potential(function, dim=1)
+
+
+def by_size(x):
+    try:
+        return x**2 * x.size
+    except AttributeError:
+        return x**4
+
+
+def by_sign(x):
+    try:
+        return x**2 if sp.sin(x) > 0 else 2 * x**2
+    except TypeError:
+        return x**4
+
+
+@pytest.mark.parametrize("function", [by_size, by_sign, lambda x: 1 + by_size(x)])
+def test_a_caught_error_is_a_branch(function):
+    before = sys.gettrace()
+    with pytest.raises(InputError, match="leave out try"):
+        Potential(function, dim=1)
+    assert sys.gettrace() is before
+
+
+def test_errors_that_no_symbol_causes_may_be_caught(tmp_path, monkeypatch):
+    (tmp_path / "wary.py").write_text("try:\n    k = int('')\nexcept ValueError:\n    k = 2\n")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def well(x):
+        try:
+            return {}["k"]
+        except KeyError:
+            return __import__("wary").k * x**2
+
+    assert Potential(well, dim=1) == Potential("2*x^2", dim=1)
+
+
+@pytest.mark.parametrize(
+    ("function", "given"),
+    [
+        (lambda r, l=0: r**2 + l * r, {"l": 2}),
+        (lambda r, dim=3: dim * r**2, {"dim": 2}),
+        (lambda r, mass=1.0: mass * r**2, {"mass": "2"}),
+    ],
+)
+def test_a_default_must_agree_with_the_problem(function, given):
+    with pytest.raises(InputError, match="does not set it"):
+        Potential(function, **given)
+    same = partial(function, **dict.fromkeys(given, 2))
+    assert "2*r" in Potential(same, **given).formula

@@ -273,3 +273,26 @@ def test_pint_is_not_loaded_without_the_names_of_units():
     )
     command = [sys.executable, "-c", script, DATA / "stored-units.pickle"]
     assert subprocess.run(command, capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_only_its_own_factor_pi_settles_hertz(u):
+    given = {"m": 1 * u.m_e, "w": 1 * u.THz}
+    stated = {"dim": 1, "mass": "m", "units": "eV nm m_e", "parameters": given}
+    for rest in (" + cos(pi*x)", "*(2 + cos(pi*x))"):
+        with pytest.warns(ReadingWarning, match="per second"):
+            Potential("m*w^2*x^2/2" + rest, **stated)
+
+
+def test_an_infinite_quantity_is_an_end(u):
+    stated = {"dim": 1, "mass": 1, "units": "eV nm m_e"}
+    ends = [-float("inf") * u.nm, 10 * u.angstrom]
+    assert Potential("x^2", interval=ends, **stated) == Potential(
+        "x^2", interval=("-inf", 1), **stated
+    )
+    with pytest.raises(InputError, match="a length"):
+        Potential("x^2", interval=(0, float("inf") * u.eV), **stated)
+
+
+def test_a_unit_that_cancels_is_refused():
+    with pytest.raises(InputError, match="none of these"):
+        read_units("eV/eV nm")

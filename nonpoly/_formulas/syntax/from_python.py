@@ -2,9 +2,10 @@
 
 import inspect
 import sys
-from collections.abc import Callable, Collection, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial, reduce
+from types import FrameType
 from typing import Any, NoReturn
 
 from nonpoly._errors import InputError, quoted, warn_of_reading
@@ -31,7 +32,8 @@ from nonpoly._numbers.inputs import is_sympy, parameter
 
 _NUMBERS = (
     "it asks for the value of its variable, but is called on a symbol; write numpy.exp or "
-    "sympy.exp for math.exp and the like, and leave out float() and numpy.array()"
+    "sympy.exp for math.exp and the like, and leave out float(), numpy.array() and "
+    "numpy.vectorize"
 )
 _TRUTH = (
     "it asks whether a condition holds, but is called on a symbol; write numpy.where(x < 0, a, b) "
@@ -42,6 +44,9 @@ _EQUALITY = "== and != hold at single points; write < or >, or leave it out"
 _LONG, _LONG_SINGLE = 13, 6
 _OF_UNITS = ("hbar", "ħ", "coulomb")
 _ROUNDED = 3  # are named in the warning
+# What a symbol may cause where a number would not, and who may catch it with no harm.
+_OF_SYMBOLS = (TypeError, AttributeError, ValueError, NotImplementedError)
+_LIBRARIES = frozenset(("nonpoly", "numpy", "sympy", "mpmath", "scipy", "pint"))
 
 
 def _joined(kind: type[Sum] | type[Product], a: Tree, b: Tree) -> Tree:
@@ -99,6 +104,35 @@ class _Trace:
         self.rounded: dict[str, None] = {}
         self.uses_sympy = False
         self.refusal: InputError | None = None  # it stands even if the function catches it
+        self.errors: list[Exception] = []
+
+    @contextmanager
+    def watching(self) -> Iterator[None]:
+        """Collect the errors in the caller's code, where `except` is a branch like any other."""
+        importing: list[FrameType] = []
+
+        def on_event(frame: FrameType, event: str, detail: Any) -> Any:
+            if event == "exception" and not importing and isinstance(detail[1], _OF_SYMBOLS):
+                self.errors.append(detail[1])
+            elif event == "return" and frame in importing:
+                importing.pop()
+            return on_event
+
+        def on_call(frame: FrameType, *_: object) -> Any:
+            package = str(frame.f_globals.get("__name__")).partition(".")[0]
+            if frame.f_code.co_name == "<module>":
+                importing.append(frame)
+            elif package in _LIBRARIES or package in sys.stdlib_module_names:
+                return None
+            frame.f_trace_lines = False
+            return on_event
+
+        before = sys.gettrace()
+        sys.settrace(on_call)
+        try:
+            yield
+        finally:
+            sys.settrace(before)
 
     def refuse(self, message: str) -> NoReturn:
         self.refusal = self.refusal or InputError(message)
@@ -210,6 +244,8 @@ class _Symbol:
         name = function.__name__
         if name == "polyval" and function.__module__ == "numpy" and not options:
             return reduce(lambda total, c: total * operands[1] + c, operands[0])
+        if name in ("piecewise", "select"):
+            self.trace.refuse(f"numpy.{name} is not supported; write numpy.where(x < 0, a, b)")
         if options or name not in ("where", *_OPERATIONS):
             self.trace.refuse(f"numpy.{name}{' with options' * bool(options)} is not supported")
         return self.trace.apply(name, operands)
@@ -263,6 +299,25 @@ def _arguments(
     return by_place, [x.name for x in passed[len(by_place) :]], free[0]
 
 
+def check_defaults(function: Any, name: str, stated: Mapping[str, object]) -> None:
+    """The l=0 of V(r, l=0) must not stand beside an l=2 that seems to set it."""
+    try:
+        listing = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return
+    for key, value in stated.items():
+        if value is None or key not in listing or listing[key].default is inspect.Parameter.empty:
+            continue
+        default = listing[key].default
+        with suppress(InputError):
+            if default is value or parameter(default, key) == parameter(value, key):
+                continue
+        raise InputError(
+            f"{name}, a Python function: {key} has the default {quoted(default)}, and the {key} of "
+            "the problem does not set it; give it the same value, or rename the argument"
+        )
+
+
 def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[str, list[str]]:
     by_place, by_keyword, argument = _arguments(function, known, is_anonymous)
     variable = "x" if is_anonymous and argument != "r" else _variable_name(argument)
@@ -276,7 +331,8 @@ def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[
     for curve in calls.curve_names(known) & symbols.keys():
         symbols[curve] = partial(trace.at, calls.CurveName(curve))
     try:
-        result = function(*map(symbols.get, by_place), **{x: symbols[x] for x in by_keyword})
+        with trace.watching():
+            result = function(*map(symbols.get, by_place), **{x: symbols[x] for x in by_keyword})
     except Exception as cause:
         if not trace.refusal:
             mixed = "; numpy's functions cannot take what sympy's return" * trace.uses_sympy
@@ -286,6 +342,11 @@ def _traced(function: Any, known: Collection[str], is_anonymous: bool) -> tuple[
             ) from cause
     if trace.refusal:
         raise trace.refusal
+    for error in trace.errors[:1]:
+        raise InputError(
+            f"called on a symbol, it caught {type(error).__name__}: {error!s:.200}. On a number it "
+            "might take another branch; leave out try and except"
+        )
     tree = calls.check_extent(trace.tree(result))
     if any(map(is_foreign, nodes(tree))):
         raise InputError("it holds a sympy number that no text can state; make that a parameter")
