@@ -136,7 +136,8 @@ class Family:
     def __init__(self, step: Step, bits: int, energies: Energy) -> None:
         p, varying, q, slack = _numerators(step, energies)
         sizes = [abs(a) + abs(b) for a, b in zip_longest(p, varying, fillvalue=0)]
-        self.step, self.start = step, bits
+        added = int((FINE * (slack - step.slack) / step.leading).ceil())
+        self.step, self.start = replace(step, low=step.low - added, high=step.high + added), bits
         step = replace(step, q=q, p_tails=tails_of(sizes), q_tails=tails_of(q[1:]))
         parts = FINE * step.scale / step.leading
         self._middle = int((parts * (energies.value - step.reference)).floor())
@@ -157,7 +158,6 @@ class Family:
         )
         self._slack = int(slack.p), int(slack.q) * step.leading
         self._margin = 4 + (self._radius >> Z_PLACES - 1)
-        self._margin += int((FINE * (slack - step.slack) / step.leading).ceil())
 
     def cross(self, z: int, entries: Sequence[int], value: int, slope: int) -> Crossing:
         """As `step.cross`, given z·2^Z_PLACES and the `matrix` there, each to within 2."""
