@@ -166,9 +166,10 @@ def longer_jobs() -> Iterator[Row]:
     ours, theirs = side_by_side(sixty, peers.quartic_with_pyslise)
     yield ["x² + x⁴, 60 levels", shown(ours), f"{ours / theirs:.0f} × Pyslise for the same"]
     quartic = "nonpoly.Potential('x^4', dim=1)"
-    for count in (200,) if QUICK else (200, 2000):
-        duration, memory = in_fresh_process(f"nonpoly.eigenvalues({quartic}, range({count}), 12)")
-        yield [f"x⁴, {count} levels at 12 digits", shown(duration), f"{memory:.0f} MB"]
+    for first, last in ((0, 200), (1936, 2000))[: 2 - QUICK]:
+        call = f"nonpoly.eigenvalues({quartic}, range({first}, {last}), 12)"
+        duration, memory = in_fresh_process(call)
+        yield [f"x⁴, levels {first}–{last - 1} at 12 digits", shown(duration), f"{memory:.0f} MB"]
     rounds = [(timeit.timeit(level_call(digits=1000), number=1), unit(1000)) for _ in range(9)]
     duration, product = (median(times) for times in zip(*rounds, strict=True))
     yield ["1000 digits", shown(duration), f"{duration / product / 1e6:.2f}·10⁶ u"]

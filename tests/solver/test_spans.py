@@ -197,3 +197,8 @@ def test_a_list_agrees_with_a_single_call_beside_0_and_a_power_of_ten(shift):
     problem = Potential(f"x^2 + ({shift})", interval=(-12, 12))
     listed, alone = eigenvalues(problem, range(10), 3)[0], eigenvalue(problem, 0, 3)
     assert (listed.lower, listed.upper) == (alone.lower, alone.upper)
+
+
+def test_high_levels_share_a_span_too(searched):
+    assert len(eigenvalues(Potential("r^4"), range(150, 156), 12)) == 6
+    assert not searched

@@ -11,11 +11,11 @@ from flint import arb_poly, fmpq, fmpz, fmpz_poly
 
 from nonpoly._errors import UndecidedError, require
 from nonpoly._numbers.precision import working_precision
-from nonpoly._numbers.scales import clamped_exp2, exponent_of, floor_to, log2, two_to
+from nonpoly._numbers.scales import exponent_of, floor_to, log2, to_float, two_to
 from nonpoly._solver.proof.rays import Leg, Slopes
 from nonpoly._solver.proof.shots import Shot, Station, checked_course
 from nonpoly._solver.proof.span import Span
-from nonpoly._solver.proof.step import Energy
+from nonpoly._solver.proof.step import FINE, Energy, Step
 from nonpoly._solver.search.landscape import Landscape
 from nonpoly._solver.search.mesh import Mesh
 from nonpoly._solver.search.real_zeros import zeros_of
@@ -27,6 +27,11 @@ FINER_BITS = 4  # than asked, so that a level which is a short decimal needs no 
 _MARGIN_BITS = 3
 _MOST_DEPTH_RATIO = 64  # below a threshold; the tails differ in length by its root
 _BITS_PER_NAT = 1 / math.log(2)
+
+
+def bits_for_waves(wells: Wells) -> int:
+    """The errors of all the steps add up."""
+    return 2 * int(wells.half_waves / 16).bit_length()
 
 
 class Plan(NamedTuple):
@@ -44,7 +49,7 @@ class Plan(NamedTuple):
     @property
     def phase_bits(self) -> int:
         spacing = max(self.lowest.true_spacing, self.highest.true_spacing)
-        return math.ceil(log2(spacing / self.finest)) + _MARGIN_BITS
+        return math.ceil(log2(spacing / self.finest)) + _MARGIN_BITS + bits_for_waves(self.highest)
 
     def tolerance(self, energy: fmpq) -> fmpq:
         """The width of the interval round a level there."""
@@ -88,20 +93,30 @@ def span_of(landscape: Landscape, plan: Plan) -> Span:
     return Span(checked_course(landscape.equation, energies, [[station]]))
 
 
+def _depth_and_spread(step: Step, radius: fmpq) -> tuple[float, float]:
+    """|K²| in the middle of a range whose top is the step's reference, and how far K² varies."""
+    spread = to_float(step.scale * radius / (step.leading if step.a else fmpq(step.b, 4)))
+    if not step.a or step.weight:
+        return 0, spread
+    return max(step.low / FINE + spread, -step.high / FINE - spread, 0), spread
+
+
 def size_of_product(span: Span, bits: int) -> tuple[int, int]:
-    """The precision and the terms with which the product of the steps keeps `bits` everywhere."""
+    """The precision and the terms with which the product of the steps keeps `bits` everywhere.
+
+    A step grows like exp √K², and Cauchy's estimate on some circle of z bounds the terms.
+    """
     [[station]], radius = span.course.islands, span.course.energy.blur
-    steps = (step for leg in station[2:] for step, _ in leg)
-    paces = (s.scale * radius / (s.leading if s.a else fmpq(s.b, 4)) for s in steps)
-    log_paces = list(map(log2, paces))
-    most = max(log_paces)
-    log_nats = most / 2 + math.log2(sum(math.exp2((pace - most) / 2) for pace in log_paces))
-    lost = _BITS_PER_NAT * clamped_exp2(log_nats)  # by so much the terms exceed the values
-    terms, left = 1, bits + lost + 16
-    while left > 0:
-        left += 2 * log_nats - math.log2(2 * terms * (2 * terms - 1))
-        terms += 1
-    return bits + int(math.sqrt(2) * lost) + 24, max(terms, 3)
+    steps = [_depth_and_spread(step, radius) for leg in station[2:] for step, _ in leg]
+    lost = _BITS_PER_NAT * sum(math.sqrt(d + e) - math.sqrt(max(d - e, 0)) for d, e in steps)
+
+    def terms_by(circle: float) -> float:
+        nats = sum(math.sqrt(d + e * circle) - math.sqrt(d) for d, e in steps)
+        return (bits + lost + _BITS_PER_NAT * nats + 16) / math.log2(circle)
+
+    widest = 16 / max(*(e for _, e in steps), 1e-280)  # The best circle is not far inside this.
+    circles = {2.0, *(max(widest * 4.0**k, 2) for k in range(-3, 5))}
+    return bits + int(lost) + 32, max(math.ceil(min(map(terms_by, circles))), 3)
 
 
 def _arrival(

@@ -24,7 +24,7 @@ from nonpoly._solver.proof.span import Span
 from nonpoly._solver.proof.step import Bend, Energy
 from nonpoly._solver.search.by_steps import BySteps
 from nonpoly._solver.search.mesh import Mesh, StaleMeshError
-from nonpoly._solver.search.neighbours import FINER_BITS, size_of_product
+from nonpoly._solver.search.neighbours import FINER_BITS, bits_for_waves, size_of_product
 from nonpoly._solver.search.real_zeros import zeros_of
 from nonpoly._solver.search.shape import shape_of
 from nonpoly._solver.search.wells import Wells, stand_in_wells
@@ -184,6 +184,7 @@ class RingSearch(RingLevels):
         """With `factor` times the bits that a lone level needs, as a pair or a cluster does."""
         wells = self.wells_for(n)
         bits = factor * (max(math.ceil(log2(wells.true_spacing / finest)), 8) + _MARGIN_BITS)
+        bits += bits_for_waves(wells)
         return _Guide(self._span(low, high, wells, bits), finest, bits, factor)
 
     def _tolerance(self, energy: fmpq, spacing: fmpq, bits: int) -> fmpq:
