@@ -61,6 +61,12 @@ NEON = "199.5exp(-2.458r)" + "".join(
     f" - {c}(1 - exp(-2.458r)*({' + '.join(_TERMS[: n + 1])}))/r^{n}"
     for n, c in ((6, 6.383), (8, 90.34), (10, 1536))
 )
+# On Linux, getrusage would give the parent's peak if that is higher.
+PEAK_KILOBYTES = (
+    "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
+    if sys.platform == "linux"
+    else "__import__('resource').getrusage(0).ru_maxrss / 1e3"
+)
 QUICK = "--quick" in sys.argv
 
 
@@ -108,13 +114,13 @@ def unit(digits: int) -> float:
 def in_fresh_process(code: str) -> tuple[float, float]:
     """Seconds from before the import, and the peak memory in MB."""
     script = (
-        f"import resource, time; start = time.perf_counter(); import nonpoly; {code}; "
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        f"import time; start = time.perf_counter(); import nonpoly; {code}; "
+        f"print(time.perf_counter() - start, {PEAK_KILOBYTES})"
     )
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     output = subprocess.check_output([sys.executable, "-c", script], env=environment)
     duration, memory = output.split()
-    return float(duration), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
+    return float(duration), float(memory) / 1e3
 
 
 def everyday_spectra() -> Iterator[Row]:

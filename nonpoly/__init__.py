@@ -36,7 +36,7 @@ from nonpoly._solver.bands import bands
 from nonpoly._solver.counting import count_below
 from nonpoly._solver.levels import eigenvalue, eigenvalues
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Curve",
