@@ -61,6 +61,12 @@ NEON = "199.5exp(-2.458r)" + "".join(
     f" - {c}(1 - exp(-2.458r)*({' + '.join(_TERMS[: n + 1])}))/r^{n}"
     for n, c in ((6, 6.383), (8, 90.34), (10, 1536))
 )
+# On Linux, getrusage would give the parent's peak if that is higher.
+PEAK_KILOBYTES = (
+    "open('/proc/self/status').read().split('VmHWM:')[1].split()[0]"
+    if sys.platform == "linux"
+    else "__import__('resource').getrusage(0).ru_maxrss / 1e3"
+)
 QUICK = "--quick" in sys.argv
 
 
@@ -108,13 +114,13 @@ def unit(digits: int) -> float:
 def in_fresh_process(code: str) -> tuple[float, float]:
     """Seconds from before the import, and the peak memory in MB."""
     script = (
-        f"import resource, time; start = time.perf_counter(); import nonpoly; {code}; "
-        "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        f"import time; start = time.perf_counter(); import nonpoly; {code}; "
+        f"print(time.perf_counter() - start, {PEAK_KILOBYTES})"
     )
     environment = {k: v for k, v in os.environ.items() if k != "PYTHONDONTWRITEBYTECODE"}
     output = subprocess.check_output([sys.executable, "-c", script], env=environment)
     duration, memory = output.split()
-    return float(duration), float(memory) / (1e6 if sys.platform == "darwin" else 1e3)
+    return float(duration), float(memory) / 1e3
 
 
 def everyday_spectra() -> Iterator[Row]:
@@ -167,9 +173,10 @@ def longer_jobs() -> Iterator[Row]:
     ours, theirs = side_by_side(sixty, peers.quartic_with_pyslise)
     yield ["x² + x⁴, 60 levels", shown(ours), f"{ours / theirs:.0f} × Pyslise for the same"]
     quartic = "nonpoly.Potential('x^4', dim=1)"
-    for count in (200,) if QUICK else (200, 2000):
-        duration, memory = in_fresh_process(f"nonpoly.eigenvalues({quartic}, range({count}), 12)")
-        yield [f"x⁴, {count} levels at 12 digits", shown(duration), f"{memory:.0f} MB"]
+    for first, last in ((0, 200), (1936, 2000))[: 2 - QUICK]:
+        call = f"nonpoly.eigenvalues({quartic}, range({first}, {last}), 12)"
+        duration, memory = in_fresh_process(call)
+        yield [f"x⁴, levels {first}–{last - 1} at 12 digits", shown(duration), f"{memory:.0f} MB"]
     rounds = [(timeit.timeit(level_call(digits=1000), number=1), unit(1000)) for _ in range(9)]
     duration, product = (median(times) for times in zip(*rounds, strict=True))
     yield ["1000 digits", shown(duration), f"{duration / product / 1e6:.2f}·10⁶ u"]
