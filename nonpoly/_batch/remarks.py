@@ -69,7 +69,8 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
             "energies and claims are measured from level 0 of the same problem, so each l or J "
             "has its own zero"
         )
-    yield from ring_remarks(reader.sheet, layout.roles, layout.implies_ring)
+    roles = {x: k for x, k in layout.roles.items() if k not in layout.parameters.values()}
+    yield from ring_remarks(reader.sheet, roles, layout.implies_ring)
     yield from left
     ignored = [k for k in range(len(header)) if k not in meanings and k not in layout.twins]
     stated = {*layout.roles, *reader.conventions.given}
@@ -89,15 +90,20 @@ def _columns(reader: RowReader, jobs: Read, left: Iterable[str]) -> Iterator[str
                 "since the table states a potential; --p, --q or --w asks for that reading"
             )
         is_open = k in ignored or (role == "mass" and k in layout.parameters.values())
-        if role and is_open and role not in stated:
+        if role == "phase" and heading.name == "k" and is_open and role not in stated:
+            yield (
+                f"the column {quoted(header[k])} is not used; if it is a wavenumber, the phase is "
+                'k times the period, as in --phase "k*2*pi"'
+            )
+        elif role and is_open and role not in stated:
             name = heading.name if heading.name.isidentifier() else str(k + 1)
             yield (
                 f"the column {quoted(header[k])} is not taken as {role}; did you mean {role}? "
                 f"Then pass --column {role}={name}"
             )
     for name in reader.conventions.given:
-        roles = PAIRS.get(name, ("mass", "hbar") if name == "kinetic" else ())
-        for column in [layout.roles[x] for x in (name, *roles) if x in layout.roles][:1]:
+        parts = PAIRS.get(name, ("mass", "hbar") if name == "kinetic" else ())
+        for column in [layout.roles[x] for x in (name, *parts) if x in layout.roles][:1]:
             yield f"--{name} counts only where the column {quoted(header[column])} is empty"
     for name in reader.conventions.given.get("parameters", ()):
         if spelling(name) in layout.parameters:

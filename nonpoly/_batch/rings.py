@@ -4,7 +4,8 @@ Elsewhere a column `phase` is a parameter or a note, so it is a role only beside
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 from nonpoly._batch.headings import read_heading
 from nonpoly._batch.prose import line_text, value_of
@@ -13,6 +14,7 @@ from nonpoly._batch.sheet import Sheet
 from nonpoly._errors import InputError, quoted, warn_of_reading
 from nonpoly._problem.building import may_be_degrees
 from nonpoly._problem.constants import names_used
+from nonpoly._problem.domain import speaks_of_period
 from nonpoly._sheets.numbers import number_text, unmarked
 
 _ENDS, _INTERVAL = ("ends", "left", "right"), ("interval", "xmin", "xmax")
@@ -22,6 +24,7 @@ _UNIT_IN_PROSE = re.compile(
     r"(?i)phases?\b[^=]{0,30}(?:\bdeg|°|(?:units?|multiples?) of|/ ?(?:π|pi))"
 )
 _DEGREES = re.compile(r"(?i)deg|°|\\circ")  # also in a row of units
+_ANTIPERIODIC = re.compile(r"(?i)(?:anti|semi)[-_ ]?periodic")
 _ANGLE = re.compile(r"[0-9π]|\b[pP]i\b")
 
 
@@ -58,6 +61,29 @@ def _says_periodic(sheet: Sheet, roles: Mapping[str, int], conventions: Conventi
     return any("periodic" in text.lower() for text in texts)
 
 
+def _warn_of_walls(sheet: Sheet, idle: Iterable[int]) -> None:
+    for k in idle:
+        if any(map(speaks_of_period, {sheet.header[k], *sheet.cells(k)})):
+            warn_of_reading(
+                f"the ends are walls, but the column {quoted(sheet.header[k])} speaks of periodic "
+                f"ends; pass --periodic, or --column ends={k + 1} if it names the ends of each row"
+            )
+
+
+def _check_no_other_phase(sheet: Sheet, roles: Mapping[str, int]) -> None:
+    """For a ring with no phase stated. A cell that gives the ends is refused with its row."""
+    if any("phase" in read_heading(text).settings for text in sheet.header):
+        return
+    rows, ends = {line.position for line in sheet.lines}, set(map(roles.get, _ENDS))
+    prose = (line_text(x.cells) for position, x in enumerate(sheet.source) if position not in rows)
+    cells = (cell for k in range(len(sheet.header)) if k not in ends for cell in sheet.cells(k))
+    if word := next(filter(None, map(_ANTIPERIODIC.search, chain(prose, cells))), None):
+        raise InputError(
+            f"the table says {quoted(word[0])}, but states no phase; pass --phase pi or --phase 0, "
+            "or give a column phase, or headings such as E (phase=pi)"
+        )
+
+
 def ring_roles(
     sheet: Sheet,
     free: list[int],
@@ -88,12 +114,16 @@ def ring_roles(
                 f"the ends are walls, but the column {quoted(header[kin[0]])} may give the phase "
                 "of periodic ends; pass --periodic if it does, or --column phase= to ignore it"
             )
+        elif is_open and not stated.isdisjoint(_INTERVAL):
+            _warn_of_walls(sheet, (k for k in rest if k not in roles.values()))
         return {x: k for x, k in roles.items() if x != "phase" or is_chosen}, False
     if kin and "phase" not in roles:
         raise InputError(
             f"the column {quoted(header[kin[0]])} may give the phase; {_scaling(kin[0])}, or "
             f"--column phase={kin[0] + 1} for radians, or --column phase= to ignore it"
         )
+    if "phase" not in roles and "phase" not in given:
+        _check_no_other_phase(sheet, roles)
     if "phase" in roles and (is_named or roles["phase"] in rest):
         _check_radians(sheet, roles["phase"], is_named)
     cell = {"xmin": names["a"], "xmax": names["b"]} if has_cell else {}

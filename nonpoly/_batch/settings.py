@@ -9,6 +9,7 @@ from typing import Any
 from nonpoly._batch.headings import COUPLINGS, SETTINGS, Heading, meaning, read_heading, spelling
 from nonpoly._formulas.syntax.reading import names_in
 from nonpoly._problem.building import COEFFICIENTS, NOT_FOR_STURM, constants_of
+from nonpoly._problem.domain import PERIODIC
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,9 @@ class Conventions:
 
 
 def option_constants(conventions: Conventions) -> list[str]:
-    """The texts of the options that take constants, but for a letter that names a condition."""
-    letters = [end for end in conventions.given.get("ends", ()) if end.lower() in ("d", "n")]
-    return [text for text in constants_of(conventions.given) if text and text not in letters]
+    """The texts of the options that take constants, but for a word that names a condition."""
+    words = [x for x in conventions.given.get("ends", ()) if x.lower() in ("d", "n", PERIODIC)]
+    return [text for text in constants_of(conventions.given) if text and text not in words]
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,8 @@ from nonpoly._problem import Problem
 from nonpoly._solver.bands import bands, levels_at_phases
 
 # In units of π. They crowd towards 0 and 1, where a band turns sharply beside a narrow gap.
-_SHARES = [fmpq(k * k * (72 - 2 * k), 24**3) for k in range(25)]
+# The prime keeps the levels of a free ring from being decimals that end, and so from rounding ties.
+_SHARES = [fmpq(k * k * (69 - 2 * k), 23**3) for k in range(24)]
 _FLAT = 0.01  # share of the height, below which a band's label gives its width
 _SHADE = {"facecolor": "0.88", "edgecolor": "0.7", "linewidth": 0.4}  # the edge shows a thin gap
 

@@ -57,3 +57,24 @@ def test_the_journal_tells_phases_apart(batch):
     batch("n,E\n0,1\n1,1\n", f"{options} --phase 1")
     assert "resuming" not in batch("n,E\n0,1\n1,1\n", f"{options} --phase 2").err
     assert "resuming: 2 of 2" in batch("n,E\n0,1\n1,1\n", f"{options} --phase 1").err
+
+
+@pytest.mark.parametrize(
+    "table",
+    ["n,E (antiperiodic)\n0,1\n", "# Anti-periodic\nn,E\n0,1\n", "n,kind\n0,antiperiodic\n"],
+)
+def test_an_antiperiodic_table_needs_its_phase(batch, table):
+    with pytest.raises(InputError, match="states no phase"):
+        batch(table, f"{CELL} --periodic")
+    assert batch(table, f"{CELL} --periodic --phase pi").column("phase") == ["pi"]
+
+
+@pytest.mark.parametrize("table", ["boundary,n\nPeriodic,0\n", "periodic,n\nyes,0\n"])
+def test_periodic_ends_are_not_dropped(batch, table):
+    assert "the ends are walls" in batch(table, CELL).err
+    assert batch(table, f"{CELL} --periodic").status == 0
+
+
+def test_a_wavenumber_is_not_offered_as_the_phase(batch):
+    assert "k times the period" in batch("k,n\n1,0\n", f"{CELL} --periodic").err
+    assert batch("k,n\n1,0\n", f"{CELL} --periodic --phase k*2*pi").column("parameters") == ["k=1"]

@@ -76,3 +76,8 @@ def test_a_level_with_no_state_is_a_line(phase, remark):
     axes = nonpoly.plot(ring(0, phase=phase), 0, Figure().add_subplot())
     assert "level0" in {line.get_gid() for line in axes.lines}
     assert any(remark in text.get_text() for text in axes.texts)
+
+
+def test_the_picture_of_a_free_ring_meets_no_tie():
+    problem = nonpoly.Potential(0, interval=(0, "2*pi"), ends="periodic")
+    assert [band.energies.max() for band in dispersion_of(problem, [0, 1], False)] == [0.25, 1]
