@@ -70,7 +70,7 @@ def test_reference_levels(row):
         (sl(1, 0, "1/x^2", (1, "exp(1)")), 2, lambda: 9 * mpmath.pi**2 + 0.25),
         (Potential("-pi*delta(x - sqrt(2))", dim=1), 0, lambda: -(mpmath.pi**2) / 4),
     ],
-    ids=str,
+    ids=["Legendre", "Bessel", "Laguerre", "tangent", "Euler", "delta"],
 )
 def test_closed_forms_to_100_digits(problem, n, value):
     level = eigenvalue(problem, n, 100)
