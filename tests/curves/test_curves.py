@@ -298,3 +298,12 @@ def test_an_even_spline_may_be_p(kind, middle):
     even, moved = (SturmLiouville(p=Curve([a + by for a in x], y, kind)) for by in (0, 21))
     for n in (0, 1):
         assert str(eigenvalue(even, n, 15)) == str(eigenvalue(moved, n, 15))
+
+
+@pytest.mark.parametrize("n", [0, 1])
+def test_p_may_have_a_slope_of_0_that_is_not_proven(n):
+    x = ["0", "0.7", "1.1", "2", "3"]
+    parabola, ends = Curve(x, [1 + Fraction(a) ** 2 for a in x]), ("neumann", "dirichlet")
+    typed = SturmLiouville("1 + x^2", interval=(0, 3), ends=ends)
+    level = eigenvalue(SturmLiouville(p=parabola, ends=ends), n, 20)
+    assert str(level) == str(eigenvalue(typed, n, 20))

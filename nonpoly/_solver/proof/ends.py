@@ -17,6 +17,7 @@ from nonpoly._formulas.exact.tree import (
 from nonpoly._formulas.ranges.bounds import Ranges
 from nonpoly._formulas.ranges.constants import constant_bounds
 from nonpoly._formulas.ranges.intervals import Range
+from nonpoly._formulas.syntax.binding import constant_sign
 from nonpoly._formulas.tails.behaviour import Tail, tail_of
 from nonpoly._numbers.precision import Interval, endpoints, working_precision
 from nonpoly._numbers.scales import exponent_of, square_root, two_to
@@ -53,6 +54,7 @@ class Boundary(End):
         self.position, self.rate, self.outer = position, rate, outer
         self._piece, self._is_left, self._beyond = piece, is_left, outer
         self.has_wall = rate is None or constant_bounds(rate, 64)[0] >= 0
+        self.has_signed_rate = rate is not None and constant_sign(rate) is not None
 
     def inner(self, bits: int) -> fmpq:
         return constant_bounds(self.position, bits)[self._is_left]
@@ -66,7 +68,7 @@ class Boundary(End):
         gap = x - low if self._is_left else high - x
         if not self.is_passed_at(x) or (gap and low == high):
             return None
-        rates = None if self.rate is None else constant_bounds(self.rate, bits, relative=True)
+        rates = self.rate and constant_bounds(self.rate, bits, relative=self.has_signed_rate)
         if not gap:
             return rates or (None, None)
         if not self._piece.holds(x):

@@ -232,7 +232,9 @@ class _Linear(Landscape):
 def _end_pull(end: End, position: fmpq | None, inward: int) -> Pull | None:
     if isinstance(end, FadingEnd) and not end.has_wall:  # as it is, and not as its height shows it
         return Pull(end.outskirts.anchor, -inward, 1 / end.outskirts.length)
-    if isinstance(end, Boundary) and end.rate and not end.has_wall and position is not None:
+    if not isinstance(end, Boundary) or end.has_wall or position is None:
+        return None
+    if end.rate and end.has_signed_rate:  # one that cannot be told from 0 pulls nothing
         return Pull(position, inward, -constant_bounds(end.rate, 16, relative=True)[0])
     return None
 
