@@ -68,7 +68,8 @@ class Boundary(End):
         gap = x - low if self._is_left else high - x
         if not self.is_passed_at(x) or (gap and low == high):
             return None
-        rates = self.rate and constant_bounds(self.rate, bits, relative=self.has_signed_rate)
+        relative = self.has_signed_rate
+        rates = None if self.rate is None else constant_bounds(self.rate, bits, relative)
         if not gap:
             return rates or (None, None)
         if not self._piece.holds(x):
