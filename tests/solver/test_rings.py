@@ -168,3 +168,10 @@ def test_an_edge_at_0_is_found_at_the_phase_of_the_edge():
     [(bottom, top), _] = bands(ring(0, phase=1), range(2), 10)
     assert 0 in bottom
     assert Fraction(1, 4) in top
+
+
+@pytest.mark.parametrize("n", [0, 1])
+def test_a_level_far_below_the_first_guess(n):
+    """A lone delta of strength -a binds at -a²/4, and these two are e^-150 from alone."""
+    pair = ring("-301delta(x - 1/2) - 301delta(x - 3/2)", 0, 2)
+    assert str(level(pair, n, 12)) == "-22650.2500000"

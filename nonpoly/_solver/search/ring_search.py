@@ -34,6 +34,7 @@ _FIRST_BITS, _AT_ONCE_BITS = 52, 84
 _GAIN = 4  # the factor by which a span raises the accuracy, and so about its powers of z
 _LONGEST_RUN = 16  # the polynomial for pairs has twice the terms and bits of any other
 _MOST_SPANS, _MOST_KEPT = 40, 16
+_WIDEST_SPACINGS = 256  # of a span that is only meant to find a level
 _SHARES = fmpq(37, 64), fmpq(13, 64), fmpq(55, 64)  # at which a bracket is cut
 
 Matrix = tuple[arb_poly, arb_poly, arb_poly, arb_poly]
@@ -290,9 +291,22 @@ class RingSearch(RingLevels):
         """A wider range, on each side where no count has passed the level."""
         low, high = guide.ends
         reach = 3 * (high - low)
+        if proof.low is None and reach > _WIDEST_SPACINGS * spacing:
+            reach = self._descend(proof, reach, _WIDEST_SPACINGS * spacing)
         low = low - reach if proof.low is None else proof.low
         high = high + reach if proof.high is None else proof.high
         return self._guide(low, high, proof.n, max(guide.finest, reach * two_to(-_FIRST_BITS)), 1)
+
+    def _descend(self, proof: LevelProof, reach: fmpq, enough: fmpq) -> fmpq:
+        """Close in on a level far below by single counts, as a wide span there is dear."""
+        wells = self.wells_for(proof.n)
+        while proof.high is not None and reach > enough:
+            x = proof.high - reach if proof.low is None else (proof.low + proof.high) / 2
+            x, near = floor_to(x, exponent_of(reach) - 8), enough * two_to(-_FIRST_BITS)
+            if self.test(proof, self._span(x - near, x + near, wells, _MARGIN_BITS), x) is None:
+                break
+            reach = 4 * reach if proof.low is None else proof.high - proof.low
+        return reach
 
     def _spans_at(
         self, energy: Callable[[int], Interval], bits: int
