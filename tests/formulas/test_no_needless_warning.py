@@ -9,7 +9,7 @@ from contextlib import suppress
 import pytest
 from support import ROOT
 
-from nonpoly import InputError, Potential
+from nonpoly import Curve, InputError, Potential
 from nonpoly._formulas.syntax.reading import parse
 
 pytestmark = pytest.mark.filterwarnings("error::nonpoly.ReadingWarning")
@@ -26,13 +26,13 @@ def test_examples_and_gallery():
         if "ReadingWarning" not in session
     ]
     sources += re.findall(r'\| `(Potential\(r?".*?\))` \|', docs)
-    count = 0
+    count, names = 0, {"Potential": Potential, "U": Curve([0, 2, 3, 4, 8], [5, 0, 1, 2, 3])}
     for node in (node for source in sources for node in ast.walk(ast.parse(source))):
         match node:
             case ast.Call(
                 ast.Name("Potential") | ast.Attribute(attr="Potential"), [ast.Constant()]
             ):
-                eval(ast.unparse(node).removeprefix("nonpoly."), {"Potential": Potential})
+                eval(ast.unparse(node).removeprefix("nonpoly."), names)
                 count += 1
             case ast.Call(ast.Name("series"), [ast.Constant(formula), *_]):
                 Potential(formula, dim=1, parameters={"t": 1})
