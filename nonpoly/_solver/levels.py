@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import islice
 
 from nonpoly import _limits
-from nonpoly._costs.units import WORTH_A_POOL_SECONDS
+from nonpoly._costs.units import MOST_SHARED_DIGITS, WORTH_A_POOL_SECONDS
 from nonpoly._errors import InputError, quoted
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, level_index
@@ -42,7 +42,8 @@ def stream_levels(
         if seconds > WORTH_A_POOL_SECONDS:
             seconds = spectrum.seconds(distinct[len(distinct) // 2], digits) * len(distinct)
         _limits.check_duration(seconds, allow_long)
-        if seconds > WORTH_A_POOL_SECONDS:
+        # Levels that share their steps share fewer once they are dealt out.
+        if seconds > WORTH_A_POOL_SECONDS * (3 if digits <= MOST_SHARED_DIGITS else 1):
             from nonpoly._solver.sweep import levels_on_all_cores
 
             levels = levels_on_all_cores(spectrum, distinct, digits, seconds)

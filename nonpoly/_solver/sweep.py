@@ -10,7 +10,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from nonpoly import _limits
-from nonpoly._costs.units import WORTH_A_POOL_SECONDS
+from nonpoly._costs.units import MOST_SHARED_DIGITS, WORTH_A_POOL_SECONDS
 from nonpoly._errors import InputError, PrecisionError, quoted
 from nonpoly._numbers.enclosure import Enclosure
 from nonpoly._numbers.inputs import digit_count, level_index
@@ -29,7 +29,7 @@ from nonpoly._solver.expected import LONGEST_RUN, Expected
 from nonpoly._solver.spectrum import Spectrum, spectrum_of
 
 _SAMPLE = 12
-_LONGEST_RUN, _MOST_SHARED_DIGITS = 2 * LONGEST_RUN, 150  # a problem may have two equations
+_LONGEST_RUN = 2 * LONGEST_RUN  # a problem may have two equations
 _PARCEL_SECONDS = 0.05
 _RUN_SECONDS = 0.5  # neighbouring levels go together, since they share their survey
 
@@ -58,9 +58,7 @@ def _runs(tasks: Sequence[Task]) -> list[list[int]]:
     """The positions of the tasks, with the rising levels of one problem together."""
     by_problem: dict[Problem | int, list[int]] = defaultdict(list)
     for position, task in enumerate(tasks):
-        by_problem[task.problem if task.digits <= _MOST_SHARED_DIGITS else position].append(
-            position
-        )
+        by_problem[task.problem if task.digits <= MOST_SHARED_DIGITS else position].append(position)
     rising = (sorted(each, key=lambda k: tasks[k].n) for each in by_problem.values())
     return [
         each[k : k + _LONGEST_RUN] for each in rising for k in range(0, len(each), _LONGEST_RUN)
@@ -117,7 +115,7 @@ def levels_on_all_cores(
     """
     helpers = min(local_cores(), len(indices)) - 1
     size = min(int(_RUN_SECONDS * len(indices) / seconds), len(indices) // (8 * helpers + 8)) or 1
-    if digits <= _MOST_SHARED_DIGITS:
+    if digits <= MOST_SHARED_DIGITS:
         size = max(size, min(_LONGEST_RUN, len(indices) // (2 * helpers + 2)))
     waiting = deque(indices)
     running: dict[Future[list[Enclosure]], list[int]] = {}

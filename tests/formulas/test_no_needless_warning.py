@@ -6,6 +6,7 @@ import doctest
 import re
 from contextlib import suppress
 
+import pint
 import pytest
 from support import ROOT
 
@@ -26,7 +27,10 @@ def test_examples_and_gallery():
         if "ReadingWarning" not in session
     ]
     sources += re.findall(r'\| `(Potential\(r?".*?\))` \|', docs)
-    count, names = 0, {"Potential": Potential, "U": Curve([0, 2, 3, 4, 8], [5, 0, 1, 2, 3])}
+    units = pint.get_application_registry()
+    names = {"Potential": Potential, "U": Curve([0, 2, 3, 4, 8], [5, 0, 1, 2, 3]), "u": units}
+    names["given"] = {"D": 38000 / units.cm, "a": 19.4 / units.nm, "r0": 74.2 * units.pm}
+    count = 0
     for node in (node for source in sources for node in ast.walk(ast.parse(source))):
         match node:
             case ast.Call(
